@@ -1,4 +1,4 @@
-"""What each host should hold for a slice. docs/hosts.md describes the data plane."""
+"""What each host should hold for a slice. docs/links.md describes the data plane."""
 
 from ipaddress import IPv4Network
 from itertools import pairwise
