@@ -5,7 +5,7 @@ be, and the steps beside a wanted fact make it true.
 """
 
 from dataclasses import dataclass
-from enum import IntEnum, StrEnum
+from enum import IntEnum, StrEnum, auto
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -39,19 +39,20 @@ class Step:
 class About(IntEnum):
     """In the order in which they can be made true."""
 
-    NAMESPACE = 1
-    DOWNLOAD = 2
-    GUEST = 3
-    DEVICE = 4
-    SHAPER = 5
-    PEER = 6
-    BRIDGED = 7
-    UP = 8
-    ADDRESS = 9
-    ROUTE = 10
-    RULE = 11
-    LOGIN = 12
-    SERVICES = 13
+    NAMESPACE = auto()
+    RECORD = auto()
+    DOWNLOAD = auto()
+    GUEST = auto()
+    DEVICE = auto()
+    SHAPER = auto()
+    PEER = auto()
+    BRIDGED = auto()
+    UP = auto()
+    ADDRESS = auto()
+    ROUTE = auto()
+    RULE = auto()
+    LOGIN = auto()
+    SERVICES = auto()
 
 
 class Fact(NamedTuple):

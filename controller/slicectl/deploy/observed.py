@@ -84,5 +84,11 @@ def _forwarding(entry: Any) -> Iterator[Fact]:
         yield Fact(About.PEER, entry["ifname"], entry["dst"])
 
 
-_PLAIN = {"@guest": About.GUEST, "@login": About.LOGIN, "@services": About.SERVICES, "@download": About.DOWNLOAD}
+_PLAIN = {
+    "@record": About.RECORD,
+    "@download": About.DOWNLOAD,
+    "@guest": About.GUEST,
+    "@login": About.LOGIN,
+    "@services": About.SERVICES,
+}
 _READERS = {"@devices": _device, "@routes": _route, "@rules": _rule, "@qdiscs": _qdisc, "@fdb": _forwarding}

@@ -1,6 +1,6 @@
 """The steps from what a host holds of a slice to what it should hold. With no difference there are none."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from slicectl.deploy import facts
 from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
@@ -8,8 +8,11 @@ from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
 # Among facts of one kind, steps are grouped by tool, since each run of them costs a process.
 _TOOL_ORDER = (Tool.UPLOAD, Tool.HOST_IP, Tool.SHELL, Tool.TC, Tool.BRIDGE, Tool.IP)
 
+_SECONDS_TO_SET_ASIDE = 30
+
 _MISSING = {
     About.NAMESPACE: "its namespace is missing",
+    About.RECORD: "the host's record of it is missing or out of date",
     About.DOWNLOAD: "download {} is missing",
     About.GUEST: "guest {} is not running",
     About.LOGIN: "no one can log in to guest {}",
@@ -25,15 +28,16 @@ _MISSING = {
 }
 
 
-def steps_between(held: set[Fact] | None, wanted: Wanted) -> list[Step]:
-    """`held` is None where the host has no trace of the slice."""
+def steps_between(held: set[Fact] | None, wanted: Wanted, erasable: Collection[str] = ()) -> list[Step]:
+    """`held` is None where the host has no trace of the slice. Guests that are not `erasable` are only set aside."""
     if not wanted:
-        return [] if held is None else [Step(Phase.PRUNE, Tool.SHELL, "remove_slice")]
+        last = Step(Phase.PRUNE, Tool.SHELL, "remove_slice")
+        return [] if held is None else [*_guest_removals(held, wanted, erasable), last]
     held = _still_good(held or set(), wanted)
     making = [(fact.about, step) for fact, steps in wanted.items() if fact not in held for step in steps]
     making.sort(key=lambda pair: (pair[0], _TOOL_ORDER.index(pair[1].tool)))
     # Removals come first within a phase, which frees a tunnel's id for its successor.
-    return [*_removals(held, wanted), *(step for _, step in making)]
+    return [*_removals(held, wanted), *_guest_removals(held, wanted, erasable), *(step for _, step in making)]
 
 
 def differences(held: set[Fact] | None, wanted: Wanted) -> list[str]:
@@ -48,7 +52,8 @@ def differences(held: set[Fact] | None, wanted: Wanted) -> list[str]:
     if Fact(About.NAMESPACE) in missing:
         missing = [fact for fact in missing if fact.about <= About.GUEST]
     found = [_in_words(f) for f in missing if f.about is About.DEVICE or f.subject not in gone]
-    return found + [f"left over ({step.line})" for step in _removals(held, wanted)]
+    removals = [*_removals(held, wanted), *_guest_removals(held, wanted, ())]
+    return found + [f"left over ({step.line})" for step in removals]
 
 
 def _in_words(missing: Fact) -> str:
@@ -69,7 +74,7 @@ def _still_good(held: set[Fact], wanted: Wanted) -> set[Fact]:
     """
     guests = [fact for fact in wanted if fact.about is About.GUEST]
     stopped = {fact for fact in guests if fact.detail}
-    known = {fact.subject for fact in held if fact.about is About.GUEST}
+    known = guests_among(held)
     held = held | {fact for fact in stopped if fact.subject not in known}
     dead = {fact.subject for fact in guests if fact not in held or fact in stopped}
     dead |= {guest_of(fact) or "" for fact, steps in wanted.items() if not steps and fact not in held}
@@ -90,6 +95,20 @@ def _removals(held: set[Fact], wanted: Wanted) -> Iterator[Step]:
             yield Step(Phase.PRUNE, Tool.IP, f"address del {detail} dev lo")
         elif about is About.DEVICE:
             yield Step(Phase.SWITCH if subject in early else Phase.PRUNE, Tool.IP, f"link del dev {subject}")
-    for guest in sorted({fact.subject for fact in extra if fact.about is About.GUEST}):
-        if (About.GUEST, guest) not in subjects:
-            yield Step(Phase.PRUNE, Tool.SHELL, f"remove_guest {guest}")
+
+
+def guests_among(known: Collection[Fact]) -> set[str]:
+    return {fact.subject for fact in known if fact.about is About.GUEST}
+
+
+def _guest_removals(held: set[Fact], wanted: Wanted, erasable: Collection[str]) -> list[Step]:
+    unwanted = sorted(guests_among(held) - guests_among(wanted))
+    kept = [guest for guest in unwanted if guest not in erasable]
+    lines = [
+        *(f"ask_to_shut_down {guest}" for guest in kept),  # all at once, since they share one deadline
+        *(f"erase_guest {guest}" for guest in unwanted if guest in erasable),
+    ]
+    return [
+        *(Step(Phase.PRUNE, Tool.SHELL, line) for line in lines),
+        *(Step(Phase.PRUNE, Tool.SHELL, f"set_aside {guest}", _SECONDS_TO_SET_ASIDE) for guest in kept),
+    ]

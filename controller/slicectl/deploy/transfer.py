@@ -35,7 +35,7 @@ class Transfer:
     def _migrate(self) -> None:
         guest, target = self.guest, self.fleet.access.hosts[self.guest.host]
         files = vm_files(guest, facts.namespace_name(self.mark, self.serial), target.data_dir)
-        steps = [shell_step("remove_guest", guest.name), *files, shell_step("furnish", guest.name, "incoming", "")]
+        steps = [shell_step("erase_guest", guest.name), *files, shell_step("furnish", guest.name, "incoming", "")]
         self._change(guest.host, steps)
         login = target.login
         address = f"[{login.address}]" if ":" in login.address else login.address

@@ -92,7 +92,7 @@ halt_guest() {
     stop_guest "$1"
 }
 
-remove_guest() {
+erase_guest() {
     stop_guest "$1"
     erase "$DATA/$SLICE/$1" "$DATA/$SLICE/$1.vm"
 }

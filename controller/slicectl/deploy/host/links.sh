@@ -3,6 +3,16 @@
 
 inside() { nsenter "--net=/run/netns/$SLICE" "$@"; }
 
+observe_links() {
+    forwarding=$(inside cat /proc/sys/net/ipv4/ip_forward 2>/dev/null) || return 0
+    [ "$forwarding" = 0 ] || echo @namespace
+    printf '@devices %s\n' "$(inside ip -j address show)"
+    printf '@routes %s\n' "$(inside ip -j -4 route show table all)"
+    printf '@rules %s\n' "$(inside ip -j rule show)"
+    printf '@qdiscs %s\n' "$(inside tc -j qdisc show)"
+    printf '@fdb %s\n' "$(inside bridge -j fdb show state permanent)"
+}
+
 # Forwarding is set last, and so marks the namespace as complete.
 make_namespace() {
     [ ! -e "/run/netns/$SLICE" ] || inside true 2>/dev/null || ip netns del "$SLICE"

@@ -27,7 +27,7 @@ unpack_guest() {
 
 # Once both ends have said that the copy is whole.
 accept_guest() {
-    remove_guest "${1%.vm}"
+    erase_guest "${1%.vm}"
     mv "$DATA/$SLICE/arriving-$1" "$DATA/$SLICE/$1"
 }
 

@@ -38,13 +38,7 @@ observe() {
         [ -e "/run/netns/$SLICE" ] || [ -e "$RUN/$SLICE" ] || [ -e "$DATA/$SLICE" ] || continue
         echo "@slice $serial"
         observe_guests
-        forwarding=$(inside cat /proc/sys/net/ipv4/ip_forward 2>/dev/null) || continue
-        [ "$forwarding" = 0 ] || echo @namespace
-        printf '@devices %s\n' "$(inside ip -j address show)"
-        printf '@routes %s\n' "$(inside ip -j -4 route show table all)"
-        printf '@rules %s\n' "$(inside ip -j rule show)"
-        printf '@qdiscs %s\n' "$(inside tc -j qdisc show)"
-        printf '@fdb %s\n' "$(inside bridge -j fdb show state permanent)"
+        observe_links
     done
 }
 
