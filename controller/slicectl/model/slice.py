@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from hashlib import sha256
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from slicectl.model.allocation import Allocation, Refusal
 from slicectl.model.request import Node, Request
 from slicectl.model.substrate import Resource
+from slicectl.model.timeline import Hold
 from slicectl.model.usage import booked_during_move
 
 
@@ -94,6 +95,11 @@ class Slice:
     digest: str = ""  # of the submission, by which a repeat of it is known
     provision_by: datetime | None = None  # set while it is only allocated, in GENI's sense, and so not yet for review
     is_shut_down: bool = False  # only an operator may start its guests again
+    length: timedelta | None = None  # set while its lease has no fixed dates, and so counts from its deployment
+    warned_of: datetime | None = None  # the end that its owner has been warned of
+    is_newly_renewed: bool = False  # and the hosts' records of it do not say so yet
+    attempts: int = 0  # at starting it with no one there to see it fail
+    retry_at: datetime | None = None
 
     @property
     def lease(self) -> Lease:
@@ -103,9 +109,8 @@ class Slice:
     def revision(self) -> str:
         """Of what a reviewer sees, so that they can approve that and nothing else."""
         placed = self.allocation and (sorted(self.allocation.hosts.items()), sorted(self.allocation.routes.items()))
-        return sha256(repr((self.serial, self.starts.timestamp(), self.ends.timestamp(), placed)).encode()).hexdigest()[
-            :8
-        ]
+        lease = (self.length.total_seconds(),) if self.length else (self.starts.timestamp(), self.ends.timestamp())
+        return sha256(repr((self.serial, *lease, placed)).encode()).hexdigest()[:8]
 
     @property
     def travellers(self) -> set[str]:
@@ -115,7 +120,7 @@ class Slice:
 
     @property
     def is_owed_work(self) -> bool:
-        return self.state is not State.ACTIVE or bool(self.leaving or self.restarting)
+        return self.state is not State.ACTIVE or bool(self.leaving or self.restarting or self.is_newly_renewed)
 
     def reports_of(self, node: Node) -> list[Report]:
         """One for each of its services."""
@@ -135,6 +140,10 @@ class Slice:
         if not self.allocation or self.state not in HOLDING:
             return Counter()
         return booked_during_move(self.request, self.leaving or self.allocation, self.allocation)
+
+    def booking(self) -> Hold:
+        """What is on the hosts has begun, whatever a clock may say."""
+        return Hold(0 if self.state in ON_HOSTS else self.starts.timestamp(), self.ends.timestamp(), self.holds())
 
 
 @dataclass(frozen=True)

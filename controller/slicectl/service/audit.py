@@ -11,7 +11,7 @@ from slicectl.deploy.probe import findings, probing
 from slicectl.model.errors import Failure, NoHosts
 from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, Slice, State
 from slicectl.model.substrate import Resource
-from slicectl.model.timeline import Hold, peak
+from slicectl.model.timeline import peak
 from slicectl.model.verifier import check_shape, overbooked
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.leases import end_leases
@@ -41,16 +41,12 @@ def repair(controller: Controller) -> None:
     with controller.store.writing() as books:
         written = books.bookings()
         for slice_ in [*books.slices(HOLDING), *books.slices(set(State) - HOLDING, written.keys())]:
-            if written.get(slice_.serial) != _booking(slice_):
+            if written.get(slice_.serial) != (slice_.booking() if slice_.holds() else None):
                 controller.record(books, slice_.name, "repaired", "its bookings were written again")
                 books.save(slice_)
     end_leases(controller)
     reconcile_everything(controller, wait=True)
     start_what_is_due(controller)
-
-
-def _booking(slice_: Slice) -> Hold | None:
-    return Hold(slice_.starts.timestamp(), slice_.ends.timestamp(), held) if (held := slice_.holds()) else None
 
 
 def probe(controller: Controller) -> list[Difference]:
@@ -81,7 +77,7 @@ def _in_books(controller: Controller) -> list[Difference]:
             if slice_.state is State.APPROVED and slice_.starts + _PATIENCE <= now < slice_.ends:
                 faults.append("its lease has begun, and it has not been started")
             found += [Difference(slice_.name, None, fault) for fault in faults]
-        holds = {each.serial: hold for each in holding if (hold := _booking(each))}
+        holds = {each.serial: each.booking() for each in holding if each.holds()}
         if books.bookings() != holds:
             found.append(Difference(None, None, "the bookings are not those of the slices that hold capacity"))
     on_hosts = sum((each.holds() for each in holding if each.state in ON_HOSTS), Counter[Resource]())

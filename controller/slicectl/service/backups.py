@@ -1,14 +1,20 @@
 """Backing up a testbed's books and settings, and putting them back."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from slicectl.inputs.files import write_privately
 from slicectl.model.errors import BadInput, Conflict
+from slicectl.model.leadership import Leadership
 from slicectl.service.controller import Controller
+from slicectl.service.leadership import why_not_leading
 from slicectl.service.turns import PUSH_LOCK
 from slicectl.store.backup import restore_backup, write_backup
 from slicectl.store.books import Books
+from slicectl.store.database import Store
 
 _KEPT = ("config.yaml", "geni/**/*")
 
@@ -30,14 +36,18 @@ def back_up(controller: Controller, file: Path) -> None:
 def restore(controller: Controller, file: Path, force: bool) -> list[str]:
     """Returns warnings. A file that the state folder has already is left as it is."""
 
-    def require_empty(books: Books) -> None:
+    @contextmanager
+    def succession(backup: Books, books: Books) -> Iterator[None]:
         if books.history.last() and not force:
             raise Conflict(f"{controller.store.backend.name} is in use. --force replaces all that it holds.")
+        inherited = _hands_on(books, backup) or _moved_from_own_file(controller, backup, books)
+        yield
+        stale = replace(books.leadership(), lost=f"they were restored from {file.name}, and may not be the latest")
+        books.set_leadership(replace(inherited or stale, location=books.location()))
+        controller.record(books, None, "restored", f"from {file.name}")
 
     with controller.store.lock(PUSH_LOCK):
-        files = restore_backup(controller.store, file, require_empty)
-        with controller.store.writing() as books:
-            controller.record(books, None, "restored", f"from {file.name}")
+        files = restore_backup(controller.store, file, succession)
     warnings = []
     for name, data in files.items():
         path = controller.folder / name
@@ -49,3 +59,23 @@ def restore(controller: Controller, file: Path, force: bool) -> list[str]:
             path = path.with_name(f"{path.name}.restored")
         write_privately(path, data)
     return warnings
+
+
+def _hands_on(books: Books, backup: Books) -> Leadership | None:
+    """The lead of books that have it, if nothing has happened in them since the backup."""
+    is_up_to_date = books.mark() == backup.mark() and books.history.witness() == backup.history.witness()
+    return books.leadership() if is_up_to_date and not why_not_leading(books) else None
+
+
+def _moved_from_own_file(controller: Controller, backup: Books, target: Books) -> Leadership | None:
+    """The move to another database. The file gives up the lead first, so that a crash never leaves two with it."""
+    if (
+        not controller.own_file.exists()
+        or controller.own_file.resolve() == Path(controller.store.backend.name).resolve()
+    ):
+        return None
+    with (former := Store(controller.own_file)).writing() as books:
+        if leadership := _hands_on(books, backup):
+            books.set_leadership(replace(leadership, lost=f"they have been moved to {target.location().address}"))
+    former.backend.close()
+    return leadership

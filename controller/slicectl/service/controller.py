@@ -41,7 +41,8 @@ class Controller:
         except OSError as error:
             raise BadInput(f"{folder}: cannot be used as the state folder: {error.strerror}.") from None
         self.config = config or load_config(self.folder)
-        self.store = Store(os.environ.get("SLICECTL_DATABASE_URL") or self.folder / "slicectl.db")
+        self.own_file = self.folder / "slicectl.db"
+        self.store = Store(os.environ.get("SLICECTL_DATABASE_URL") or self.own_file)
 
     def acting_as(self, user: User, is_vouched_for: bool = False) -> Self:
         """A door vouches for a user when it has checked their right to the slice that they name."""

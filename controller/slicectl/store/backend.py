@@ -6,6 +6,8 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
+from slicectl.model.leadership import Location
+
 Check = Callable[[], None]  # raises a failure if a lock has been lost; any thread may call it
 
 
@@ -24,6 +26,8 @@ class Backend(Protocol):
 
     def lock_check(self) -> Check:
         """For the locks that the calling thread holds now."""
+
+    def location(self, connection: sa.Connection) -> Location: ...
 
     def skip_to(self, connection: sa.Connection, column: sa.Column[int], number: int) -> None:
         """New rows get higher numbers than this, and than any that was given before."""

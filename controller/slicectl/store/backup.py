@@ -3,18 +3,17 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from slicectl.model.errors import BadInput, StoreFailure
+from slicectl.store.backend import Backend
 from slicectl.store.books import Books
 from slicectl.store.database import Store
-from slicectl.store.tables import events, metadata, plans, slices, testbed, tokens
+from slicectl.store.tables import events, metadata, plans, salvage, testbed, tokens
 
-# Hosts may hold slices that came after the backup. No new slice may get their serials, and with them their guests.
-_SERIALS_SKIPPED = 100_000
 _ROWS_AT_ONCE = 200
 
 _files = sa.Table(
@@ -36,21 +35,24 @@ def write_backup(store: Store, file: Path, files: Mapping[str, bytes]) -> None:
             target.execute(_files.insert(), {"name": name, "data": data})
 
 
-def restore_backup(store: Store, file: Path, before: Callable[[Books], None]) -> dict[str, bytes]:
-    """Replaces everything, in one transaction, unless `before` raises. Returns the files."""
-    with _opened(file) as source, store.transaction(writes=True) as target:
-        before(Books(target, {}))
-        revisions = [each.execute(sa.select(testbed.c.revision)).scalar_one() for each in (source, target)]
-        _copy(source, target)
-        target.execute(testbed.update().values(revision=max(revisions) + 1))  # running controllers read it again
-        for column in (slices.c.serial, plans.c.number, events.c.id, tokens.c.number):
-            highest = target.scalar(sa.select(sa.func.max(column))) or 0
-            store.backend.skip_to(target, column, highest + _SERIALS_SKIPPED * (column is slices.c.serial))
+def restore_backup(
+    store: Store, file: Path, around: Callable[[Books, Books], AbstractContextManager[None]]
+) -> dict[str, bytes]:
+    """Replaces everything, in one transaction with `around`, which gets the backup's books and ours. Returns the files."""
+    with _opened(file) as (backend, source), store.transaction(writes=True) as target:
+        books = Books(target, store.backend, {})
+        with around(Books(source, backend, {}), books):
+            revisions = [each.execute(sa.select(testbed.c.revision)).scalar_one() for each in (source, target)]
+            _copy(source, target)
+            target.execute(testbed.update().values(revision=max(revisions) + 1))  # running controllers read it again
+            for column in (plans.c.number, events.c.id, tokens.c.number, salvage.c.number):
+                store.backend.skip_to(target, column, target.scalar(sa.select(sa.func.max(column))) or 0)
+            books.skip_serials()
         return {row.name: row.data for row in source.execute(_files.select())}
 
 
 @contextmanager
-def _opened(file: Path) -> Iterator[sa.Connection]:
+def _opened(file: Path) -> Iterator[tuple[Backend, sa.Connection]]:
     with tempfile.TemporaryDirectory() as folder:
         try:
             backup = Store(shutil.copyfile(file, Path(folder, "backup")))  # migrating must not change the backup
@@ -64,7 +66,7 @@ def _opened(file: Path) -> Iterator[sa.Connection]:
         if not is_sound:
             raise BadInput(f"{file}: this is not a whole file made by `slicectl backup`.")
         with closing(backup.backend), backup.transaction(writes=False) as source:
-            yield source
+            yield backup.backend, source
 
 
 def _copy(source: sa.Connection, target: sa.Connection) -> None:

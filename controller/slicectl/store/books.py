@@ -10,19 +10,25 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 
 from slicectl.model.inventory import Inventory
+from slicectl.model.leadership import Leadership, Location
 from slicectl.model.plan import Outage, Plan, PlanState, Trouble
 from slicectl.model.slice import HOLDING, ON_PAPER, Lease, Slice, State
 from slicectl.model.substrate import Resource
 from slicectl.model.timeline import INSTANT, Hold, peak
 from slicectl.store.accounts import Accounts
+from slicectl.store.backend import Backend
+from slicectl.store.clocks import Clocks
 from slicectl.store.history import History
 from slicectl.store.rows import WHOLE, Page, inserted
+from slicectl.store.salvage import SalvageList
 from slicectl.store.tables import bookings, downloads, outages, plans, ports, slices, testbed
 
 InventoryCache = dict[str, Inventory]  # the last one read, by its JSON's revision
 
 _NAMES_RECALLED = 500
+_SERIALS_SKIPPED = 100_000
 _SLICE = TypeAdapter(Slice)
+_LEADERSHIP = TypeAdapter(Leadership)
 _INVENTORY = TypeAdapter(Inventory)
 
 
@@ -32,14 +38,27 @@ def _plan_adapter() -> TypeAdapter[Plan]:
 
 
 class Books:
-    def __init__(self, connection: sa.Connection, cache: InventoryCache) -> None:
-        self._connection, self._cache = connection, cache
+    def __init__(self, connection: sa.Connection, backend: Backend, cache: InventoryCache) -> None:
+        self._connection, self._backend, self._cache = connection, backend, cache
         self._replaced_inventory = False
         self.accounts, self.history = Accounts(connection), History(connection)
+        self.salvage, self.clocks = SalvageList(connection), Clocks(connection)
         self.on_commit: list[Callable[[], None]] = []
 
     def mark(self) -> str:
         return str(self._connection.scalar(sa.select(testbed.c.mark)))
+
+    def set_mark(self, mark: str) -> None:
+        self._connection.execute(testbed.update().values(mark=mark))
+
+    def location(self) -> Location:
+        return self._backend.location(self._connection)
+
+    def leadership(self) -> Leadership:
+        return _LEADERSHIP.validate_json(self._connection.execute(sa.select(testbed.c.leadership)).scalar_one())
+
+    def set_leadership(self, leadership: Leadership) -> None:
+        self._connection.execute(testbed.update().values(leadership=_LEADERSHIP.dump_json(leadership).decode()))
 
     def inventory(self) -> Inventory | None:
         revision = str(self._connection.scalar(sa.select(testbed.c.revision)))
@@ -83,11 +102,12 @@ class Books:
             by_lease[begin, max(end, present + INSTANT)][component, resource] += held
         return peak((Hold(*span, amounts) for span, amounts in by_lease.items()), starts, ends)
 
-    def bookings(self) -> dict[int, Hold]:
-        """By serial, as they are written down."""
+    def bookings(self, on: Collection[str] | None = None) -> dict[int, Hold]:
+        """By serial, as they are written down. `on` narrows them to some hosts and cables."""
+        query = bookings.select() if on is None else bookings.select().where(bookings.c.component.in_(on))
         found: dict[int, Hold] = {}
         amounts: dict[int, dict[Resource, int]] = defaultdict(dict)
-        for row in self._connection.execute(bookings.select()):
+        for row in self._connection.execute(query):
             amounts[row.slice][row.component, row.resource] = row.amount
             found.setdefault(row.slice, Hold(row.starts, row.ends, amounts[row.slice]))
         return found
@@ -145,6 +165,18 @@ class Books:
         row = {"name": draft.name, "state": draft.state, "owner": draft.owner, "retry_key": retry_key, "rspec": rspec}
         return replace(draft, serial=inserted(self._connection, slices, row | {"record": ""}))
 
+    def claim_serial(self, slice_: Slice, rspec: bytes) -> None:
+        """For a slice that already has one, which replaces any other of that serial. It must be saved likewise."""
+        row = {"name": slice_.name, "state": slice_.state, "owner": slice_.owner, "rspec": rspec, "record": ""}
+        row |= {"retry_key": None, "refusal_bytes": None}
+        if not self._connection.execute(slices.update().where(slices.c.serial == slice_.serial), row).rowcount:
+            self._connection.execute(slices.insert(), row | {"serial": slice_.serial})
+
+    def skip_serials(self, beyond: int = 0) -> None:
+        """Hosts may hold slices that these books never knew. No new slice may get their serials, and their guests."""
+        highest = max(beyond, self._connection.scalar(sa.select(sa.func.max(slices.c.serial))) or 0)
+        self._backend.skip_to(self._connection, slices.c.serial, highest + _SERIALS_SKIPPED)
+
     def save(self, slice_: Slice) -> Slice:
         serial, is_holding = slice_.serial, slice_.state in HOLDING
         row = {
@@ -156,10 +188,16 @@ class Books:
             "record": _SLICE.dump_json(slice_).decode(),
         }
         self._connection.execute(slices.update().where(slices.c.serial == serial), row)
-        lease = {"starts": slice_.starts.timestamp(), "ends": slice_.ends.timestamp()}
+        booking = slice_.booking()
         held = [
-            {"component": component, "resource": resource, "amount": amount, **lease}
-            for (component, resource), amount in slice_.holds().items()
+            {
+                "component": component,
+                "resource": resource,
+                "amount": amount,
+                "starts": booking.starts,
+                "ends": booking.ends,
+            }
+            for (component, resource), amount in booking.amounts.items()
         ]
         self._rewrite(bookings, serial, held)
         self._rewrite(ports, serial, [{"port": port} for port in slice_.logins.ports.values() if is_holding])
@@ -173,6 +211,7 @@ class Books:
             self._connection.execute(table.insert(), [{"slice": serial, **row} for row in rows])
 
     def add_download(self, serial: int, name: str, data: bytes) -> None:
+        self._connection.execute(downloads.delete().where(downloads.c.slice == serial, downloads.c.name == name))
         self._connection.execute(downloads.insert().values(slice=serial, name=name, data=data))
 
     def download(self, serial: int, name: str) -> bytes:

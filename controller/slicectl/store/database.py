@@ -1,5 +1,6 @@
 """Opens the database, brings it up to date, and hands out transactions and locks."""
 
+import secrets
 import time
 import weakref
 from collections.abc import Iterator
@@ -9,10 +10,11 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from slicectl.model.errors import BadInput, Conflict, Failure, StoreFailure
+from slicectl.model.leadership import Leadership
 from slicectl.store.backend import Backend, Taken
 from slicectl.store.books import Books, InventoryCache
 from slicectl.store.sqlite import SQLite
-from slicectl.store.tables import SCHEMA_VERSION
+from slicectl.store.tables import SCHEMA_VERSION, testbed
 
 _RETRY_SECONDS = 0.1
 _EXAMPLES = "postgresql://USER@HOST/DATABASE or sqlite:////path/to/file.db"
@@ -52,7 +54,7 @@ class Store:
     @contextmanager
     def _books(self, writes: bool) -> Iterator[Books]:
         with self.transaction(writes) as connection:
-            yield (books := Books(connection, self._cache))
+            yield (books := Books(connection, self.backend, self._cache))
         for then in books.on_commit:
             then()
 
@@ -91,8 +93,8 @@ class Store:
             version = None
             if sa.inspect(connection).has_table("alembic_version"):
                 version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-        if version == SCHEMA_VERSION:
-            return
+            if version == SCHEMA_VERSION and connection.scalar(sa.select(testbed.c.leadership)):
+                return
         if version and version > SCHEMA_VERSION:
             raise Failure(f"{self.backend.name} was written by a newer slicectl. Upgrade to open it.")
         from alembic import command, config  # slow to import, and seldom needed
@@ -102,3 +104,8 @@ class Store:
         with self.transaction(writes=True) as connection:
             settings.attributes["connection"] = connection
             command.upgrade(settings, SCHEMA_VERSION)
+            if not connection.scalar(sa.select(testbed.c.mark)):  # its tables have been emptied
+                connection.execute(testbed.insert(), {"mark": secrets.token_hex(4), "revision": 0, "paused": False})
+            if not connection.scalar(sa.select(testbed.c.leadership)):
+                books = Books(connection, self.backend, {})
+                books.set_leadership(Leadership(1, secrets.token_hex(8), books.location()))

@@ -4,7 +4,8 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from slicectl.model.slice import Event
+from slicectl.model.leadership import Witness
+from slicectl.model.slice import Event, State
 from slicectl.store.rows import WHOLE, Page
 from slicectl.store.tables import events, slices, testbed
 
@@ -35,6 +36,16 @@ class History:
 
     def last(self) -> int:
         return self._connection.scalar(sa.select(sa.func.max(events.c.id))) or 0
+
+    def witness(self) -> Witness:
+        """The latest event that is sure to be kept."""
+        lasting = sa.select(events.c.id, events.c.time).where(events.c.action != State.REFUSED)
+        row = self._connection.execute(lasting.order_by(events.c.id.desc()).limit(1)).first()
+        return Witness(*row) if row else Witness(0, "-")
+
+    def has(self, witness: Witness) -> bool:
+        time = self._connection.scalar(sa.select(events.c.time).where(events.c.id == witness.number))
+        return not witness.number or time == witness.time
 
     def pass_on(self, owner: str, successor: str) -> None:
         self._connection.execute(events.update().where(events.c.owner == owner).values(owner=successor))

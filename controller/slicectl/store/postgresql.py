@@ -8,10 +8,14 @@ from hashlib import sha256
 import sqlalchemy as sa
 
 from slicectl.model.errors import BadInput, StoreFailure
+from slicectl.model.leadership import Location
 from slicectl.store.backend import Check, Taken
 
 SILENCE_SECONDS = 30  # after which the server takes the locks of a controller that is frozen or cut off
 _BEATS = 6  # in that time
+_IDENTITY = (
+    "SELECT system_identifier || '/' || oid FROM pg_control_system(), pg_database WHERE datname = current_database()"
+)
 _CLIENT = {"connect_timeout": "10", "keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
 
 
@@ -106,6 +110,10 @@ class PostgreSQL:
     def lock_check(self) -> Check:
         session = self._session()
         return session.check if session else lambda: None
+
+    def location(self, connection: sa.Connection) -> Location:
+        """A standby that is promoted has its primary's identity, and a dump that is loaded elsewhere has not."""
+        return Location(self.name, connection.exec_driver_sql(_IDENTITY).scalar_one())
 
     def skip_to(self, connection: sa.Connection, column: sa.Column[int], number: int) -> None:
         counter = sa.func.pg_get_serial_sequence(column.table.name, column.name)

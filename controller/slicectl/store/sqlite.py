@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import platform
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -11,6 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from slicectl.model.errors import StoreFailure
+from slicectl.model.leadership import Location
 from slicectl.store.backend import Check, Taken
 
 _BUSY_SECONDS = 60
@@ -26,6 +28,7 @@ class SQLite:
         try:
             if not file.exists():  # closing any descriptor of an open database would drop this process's locks on it
                 file.touch(mode=0o600)
+            self._file, self._inode = file.resolve(), file.stat().st_ino
         except OSError as error:
             raise StoreFailure(f"{file}: the store cannot be made: {error.strerror}.") from None
         url, options = sa.URL.create("sqlite", database=self.name), {"timeout": _BUSY_SECONDS}
@@ -51,6 +54,10 @@ class SQLite:
 
     def lock_check(self) -> Check:
         return lambda: None  # the kernel takes no lock from a living process
+
+    def location(self, connection: sa.Connection) -> Location:
+        # Without the device's number, which may change at a reboot.
+        return Location(f"{platform.node()}:{self._file}", f"inode {self._inode}")
 
     def skip_to(self, connection: sa.Connection, column: sa.Column[int], number: int) -> None:
         counters = sa.table("sqlite_sequence", sa.column("name"), sa.column("seq"))

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-SCHEMA_VERSION = "0001"
+SCHEMA_VERSION = "0002"
 
 metadata = sa.MetaData()
 
@@ -15,6 +15,7 @@ testbed = sa.Table(
     sa.Column("inventory", sa.Text),  # JSON
     sa.Column("paused", sa.Boolean, nullable=False),  # reconfiguration
     sa.Column("notified", sa.Integer),  # the last event that the webhook has dealt with
+    sa.Column("leadership", sa.Text),  # JSON
 )
 
 slices = sa.Table(
@@ -30,6 +31,7 @@ slices = sa.Table(
     sa.Column("retry_key", sa.Text, unique=True),
     sa.Column("record", sa.Text, nullable=False),  # JSON
     sa.Column("rspec", sa.LargeBinary, nullable=False),  # as it was submitted
+    sa.Column("refusal_bytes", sa.Integer),  # only for a refusal that may be pruned
     sa.Index("slices_by_name", "name", "serial"),
     sa.Index("slices_by_owner", "owner", "state"),
     sqlite_autoincrement=True,
@@ -62,6 +64,28 @@ downloads = sa.Table(
     sa.Column("slice", sa.Integer, sa.ForeignKey("slices.serial"), primary_key=True),
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+# A row outlives its files, so that a host which was away is still told to erase them.
+salvage = sa.Table(
+    "salvage",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("host", sa.Text, nullable=False),
+    sa.Column("folder", sa.Text, nullable=False, index=True),
+    sa.Column("is_kept", sa.Boolean, nullable=False, index=True),
+    sa.Column("record", sa.Text, nullable=False),  # JSON
+    sqlite_autoincrement=True,
+)
+
+# One row for each boot of each controller's machine.
+clocks = sa.Table(
+    "clocks",
+    metadata,
+    sa.Column("boot", sa.Text, primary_key=True),
+    sa.Column("origin", sa.Double),  # the clock less the uptime, which only a jump changes; null until it is trusted
+    sa.Column("seen", sa.Double, nullable=False),  # the last time that was trusted
+    sa.Column("has_jumped", sa.Boolean, nullable=False),
 )
 
 outages = sa.Table(
