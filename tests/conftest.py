@@ -10,6 +10,7 @@ from slicectl.lab.lab import why_impossible
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support.clock import Clock  # noqa: E402
 from tests.support.command import Command, require  # noqa: E402
 from tests.support.files import RING  # noqa: E402
 from tests.support.mirror import serving  # noqa: E402
@@ -35,7 +36,9 @@ def _own_state(tmp_path, monkeypatch, database):
 
 
 def pytest_generate_tests(metafunc):
-    """The store's and the service's tests run on both databases."""
+    """The store's and the service's tests run on both databases, unless they are marked for one."""
+    if metafunc.definition.get_closest_marker("sqlite"):
+        return
     is_chosen = metafunc.definition.get_closest_marker("postgresql")
     if is_chosen or metafunc.definition.path.parent.name in ("store", "service"):
         kinds = [*["sqlite"] * (not is_chosen), pytest.param("postgresql", marks=pytest.mark.slow)]
@@ -94,6 +97,11 @@ def vm_lab(lab):
         return lab
 
     return up
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    return Clock(monkeypatch)
 
 
 @pytest.fixture

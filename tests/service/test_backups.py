@@ -2,7 +2,7 @@ import stat
 
 import pytest
 
-from tests.support.files import BULK, PAIR, RING, TOO_WIDE
+from tests.support.files import BULK, PAIR, RING, TOO_WIDE, request
 
 
 def everything(cli):
@@ -58,11 +58,14 @@ def test_a_restore_under_a_running_server_never_hands_over_a_later_slices_guests
     ring.deploy("later", BULK)
     ring.guest("later", node := ring.json("show", "later")["nodes"][0]["id"], "touch /root/secret")
     ring("restore", file, "--force")
-    assert server.submit(token, "new", BULK).status_code == 201
+    assert server.submit(token, "new", request({node: None})).status_code == 201
+    ring("take-over", "--apply")
     ring("approve", "new")
     ring.guest("new", node, "test ! -e /root/secret")
+    ring.guest("later", node, "test -e /root/secret")
     ring("verify", "--repair")
-    assert ([each["name"] for each in ring.json("list")], ring.pings("a", "client", "server")) == (["a", "new"], True)
+    assert [each["name"] for each in ring.json("list")] == ["a", "later", "new"]
+    assert ring.pings("a", "client", "server")
 
 
 def test_state_and_keys_are_for_their_owner_alone(cli):

@@ -160,19 +160,22 @@ def test_a_host_that_was_called_dead_and_is_back_keeps_its_files(lab):
     assert (works_with_its_files(lab), copies(lab)) == (True, 2)
 
 
+@pytest.mark.slow
 def test_a_silent_host_keeps_its_guests_until_it_has_been_switched_off(lab):
     pair_with_a_file(lab)
     first = host_of(lab)
-    folder = f"/run/lab/hosts/host{'ab'.index(first)}"
     assert "answers, so it is not dead" in lab("drain", first, "--dead", "--apply", status=4).err
-    lab.host(first, f"kill $(cat {folder}/sshd.pid)")
+    lab.host(first, "ip link set dev mgmt0 down")
     with serving(lab):
         eventually(lambda: "may still be running" in lab("events", "s").out)
         assert (host_of(lab), copies(lab), lab.json("show", "s")["state"]) == (first, 2, "degraded")
         lab.give_fence(TRIANGLE, first, "kill -9 $(cut -d' ' -f1 /run/slicectl/*/g0/process)")
         await_move(lab, "s")
         assert (host_of(lab) != first, copies(lab), lab.pings("s", "y", "x")) == (True, 2, True)
-        lab.host(first, f"/usr/sbin/sshd -f {folder}/sshd_config")
+        lab.reconnect(first)
+        eventually(lambda: lab.json("salvage", "list"))
+        assert lab.salvaged("s", "x")["root/file"] == "kept\n"
+        lab("salvage", "erase", "s")
         settles(lambda: lab.host(first, "ip netns; ls /run/disk"), "")
         eventually(lambda: not any(host["out_of_service"] for host in lab.json("inventory", "show")["hosts"]))
     lab("verify")

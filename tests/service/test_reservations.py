@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from slicectl.service.controller import Controller
+from slicectl.service.starting import start_what_is_due
 from tests.support.command import eventually, short
 from tests.support.files import PAIR, RING, advertisement, request
 
@@ -94,3 +96,63 @@ def test_a_reservation_starts_once_the_slice_before_it_is_gone(lab, serve):
     order = [entry[:2] for entry in history if entry[2] >= ends]
     assert order.index(("before", "expired")) < order.index(("after", "deploying"))
     assert lab.pings("after", "x", "y")
+
+
+def reserved(ring, clock):
+    ring.submit("a", PAIR, "--start", "in 1h", "--for", "1h")
+    ring("approve", "a")
+    ring.host("h2", "ip link set dev eth2 down")
+    clock.wait(hours=1)
+    return Controller(ring.state, "scheduler")
+
+
+@pytest.mark.lab
+def test_a_brief_fault_at_its_start_does_not_cost_a_reservation(ring, clock):
+    start_what_is_due(scheduler := reserved(ring, clock))
+    slice_ = ring.json("show", "a")
+    assert (slice_["state"], "h2-h3, is down" in slice_["reason"], ring.booked()["h1-h2"]) == ("approved", True, 20000)
+    ring.host("h2", "ip link set dev eth2 up")
+    clock.wait(seconds=10)
+    start_what_is_due(scheduler)
+    assert (ring.json("show", "a")["routes"], ring.pings("a", "client", "server")) == (slice_["routes"], True)
+
+
+@pytest.mark.lab
+def test_a_reservation_is_placed_anew_if_the_fault_lasts(ring, clock):
+    scheduler = reserved(ring, clock)
+    for _ in range(3):
+        start_what_is_due(scheduler)
+        clock.wait(seconds=20)
+    assert short(ring.json("show", "a")["routes"]["wire"][0]["path"]) == ["h1", "h5", "h4", "h3"]
+    assert (ring.pings("a", "client", "server"), ring.actions("a").count("not started")) == (True, 1)
+
+
+@pytest.mark.lab
+def test_a_reservation_that_can_never_start_says_why_in_the_end(ring, clock):
+    scheduler = reserved(ring, clock)
+    ring.host("h4", "ip link set dev eth1 down")
+    for _ in range(7):
+        start_what_is_due(scheduler)
+        clock.wait(minutes=9)
+    slice_ = ring.json("show", "a")
+    assert (slice_["state"], "is down" in slice_["reason"], ring.booked()) == ("expired", True, {})
+
+
+@pytest.mark.lab
+def test_waiting_for_review_does_not_eat_a_lease_where_there_is_room(lab, clock):
+    def minutes_left(slice_):
+        return round((datetime.fromisoformat(slice_["ends"]) - clock.now()) / timedelta(minutes=1))
+
+    lab("lab", "up", lab.file(advertisement([("a", "b", 10_000)])))
+    whole, alone = request("xy", [("x", "y", 10_000)]), request("x")
+    lab.submit("free", alone, "--for", "1h")
+    lab.submit("dated", alone, "--until", "in 1h")
+    lab.submit("hemmed", whole, "--for", "1h")
+    lab.submit("next", whole, "--start", "in 100m", "--for", "1h")
+    revision = lab.json("show", "free")["revision"]
+    clock.wait(minutes=70)
+    assert lab.json("show", "dated")["state"] == "expired"
+    clock.wait(minutes=10)
+    assert minutes_left(lab.json("approve", "free", "--revision", revision)) == 60
+    assert minutes_left(lab.json("approve", "hemmed")) == 20
+    lab("verify")

@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+import tarfile
 import time
 from dataclasses import dataclass
 
@@ -91,6 +92,11 @@ class Command:
         path.write_text(yaml.safe_dump(file))
         self("inventory", "import", self.file(advertisement), "--hosts", path)
 
+    def reconnect(self, host):
+        """After its management interface was set down, which took its route."""
+        own = "$(dirname $(grep -lx $(hostname) /run/lab/hosts/*/hostname))"
+        self.host(host, f"ip link set dev mgmt0 up; grep '^route add' {own}/network | ip -batch -")
+
     def pings(self, name, node, address):
         return self.guest(name, node, f"ping -c 1 -W 2 -s 1472 -M do {address}", status=None).status == 0
 
@@ -102,6 +108,12 @@ class Command:
             return all(each["state"] not in ("waiting", "running") for each in found) and found
 
         return [(each["state"], each["status"], each["output"]) for each in eventually(reports)]
+
+    def salvaged(self, name, node, *flags):
+        """The text of each plain file that is set aside, by path."""
+        self("salvage", "get", name, node, "--out", file := self.folder / "salvaged.tar", *flags)
+        with tarfile.open(file) as archive:
+            return {each.name: archive.extractfile(each).read().decode() for each in archive if each.isfile()}
 
     def user(self, name, *flags):
         return self.json("user", "add", name, *flags)["token"]

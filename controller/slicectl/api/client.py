@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
@@ -111,6 +111,18 @@ class Client(Connection):
     def verify(self, repair: bool) -> Document:
         return self._call("POST", "verify", {"repair": repair})
 
+    def clock(self, accept: bool = False, shift: bool = False) -> Document:
+        return self._call("POST", "clock", {"accept": accept, "shift": shift})
+
+    def salvage(self) -> list[Document]:
+        return self._pages("salvage")[0]
+
+    def salvaged_files(self, name: str, node: str, number: int | None = None) -> Iterator[bytes]:
+        return self._download(at("salvage", name), {"node": node, "number": number})
+
+    def erase_salvage(self, name: str, number: int | None = None) -> Document:
+        return self._call("DELETE", at("salvage", name), {"number": number})
+
     def _told(self, plan: Document, tell: _Telling) -> Document:
         for move in plan["moves"]:
             if tell and move["made"]:
@@ -166,3 +178,9 @@ class Client(Connection):
 
     def revoke(self, name: str, number: int | None) -> Document:
         return self._call("DELETE", at("users", name, "/tokens"), {"number": number})
+
+    def _download(self, path: str, query: Mapping[str, object]) -> Iterator[bytes]:
+        with self._http.stream("GET", path, params={k: str(v) for k, v in query.items() if v is not None}) as reply:
+            if not reply.is_success:
+                self._send("GET", path, query)
+            yield from reply.iter_bytes()

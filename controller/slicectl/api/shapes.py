@@ -97,6 +97,7 @@ class Event(BaseModel):
     slice: str | None
     action: str
     detail: str
+    owner: str | None
 
 
 class Host(BaseModel):
@@ -158,6 +159,30 @@ class Plans(BaseModel):
     paused: bool
     next_run: str | None
     plans: list[Plan]
+
+
+class Salvage(BaseModel):
+    number: int
+    slice: str
+    node: str
+    owner: str | None
+    kind: Literal["vm", "container"]
+    host: str
+    mib: int
+    since: str
+    until: str
+
+
+class Erased(BaseModel):
+    erased: list[Salvage]
+    warnings: list[str]
+
+
+class Clock(BaseModel):
+    now: str
+    jump: int | None = Field(description="In seconds, and forward if positive.")
+    accepted: bool
+    overdue: list[str] = Field(description="The slices whose time is up by this clock.")
 
 
 class Token(BaseModel):

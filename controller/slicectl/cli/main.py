@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Annotated
 
@@ -20,7 +21,9 @@ from slicectl.cli import (
     operating,
     options,
     reconfiguring,
+    recovery,
     requests,
+    salvage,
     serving,
     simulation,
     slices,
@@ -28,6 +31,7 @@ from slicectl.cli import (
     users,
 )
 from slicectl.cli.options import State
+from slicectl.cli.output import printable, warn
 from slicectl.model.errors import BadInput, Failure, SlicectlError
 
 
@@ -65,6 +69,17 @@ def _note(**values: str | None) -> None:
     options.given.update({name: value for name, value in values.items() if value})
 
 
+def _warn_of_holds(said: str) -> None:
+    """Whatever an operator types in the controller's shell, they hear that it is holding off."""
+    while options.opened:
+        from slicectl.service.clock import reasons_to_hold
+
+        controller = options.opened.pop()
+        if "store failed" not in said:
+            with suppress(SlicectlError):
+                warn(reason for reason in reasons_to_hold(controller) if reason not in said)
+
+
 def _with_server(command: Callable[..., None]) -> Callable[..., None]:
     """Adds --server and --token. Only commands that can use them show them in their help."""
     signature, is_remote = inspect.signature(command), command not in _ONLY_HERE
@@ -77,7 +92,16 @@ def _with_server(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def wrapper(server: str | None, token: str | None, **rest: object) -> None:
         _note(server=server, token=token)
-        command(**rest)
+        options.opened.clear()
+        said = ""
+        try:
+            command(**rest)
+        except SlicectlError as error:
+            said = str(error)
+            raise
+        finally:
+            if command not in (operating.verify, recovery.clock, serving.serve):  # which say it themselves
+                _warn_of_holds(said)
 
     wrapper.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *added])  # type: ignore[attr-defined]
     wrapper.__annotations__ = command.__annotations__ | {each.name: each.annotation for each in added}
@@ -86,7 +110,15 @@ def _with_server(command: Callable[..., None]) -> Callable[..., None]:
 
 _ONLY_HERE = {
     *(labs.demo, labs.up, labs.down, labs.exec_on_host, labs.tools, geni.init, geni.user, geni.slice_),
-    *(serving.serve, serving.backup, serving.restore, simulation.simulate, requests.rspec_show, testbed.ansible),
+    *(
+        serving.serve,
+        recovery.backup,
+        recovery.restore,
+        recovery.take_over,
+        simulation.simulate,
+        requests.rspec_show,
+        testbed.ansible,
+    ),
     *(experiments.experiment, experiments.what_if),
 }
 
@@ -124,8 +156,10 @@ _add(
         "unpin": reconfiguring.unpin,
         "priority": reconfiguring.priority,
         "serve": serving.serve,
-        "backup": serving.backup,
-        "restore": serving.restore,
+        "backup": recovery.backup,
+        "restore": recovery.restore,
+        "take-over": recovery.take_over,
+        "clock": recovery.clock,
         "simulate": simulation.simulate,
         "experiment": experiments.experiment,
         "what-if": experiments.what_if,
@@ -165,6 +199,13 @@ app.add_typer(
         {"init": geni.init, "user": geni.user, "slice": geni.slice_},
     ),
     name="geni",
+)
+app.add_typer(
+    _add(
+        _group("The files of guests that ended without being deleted."),
+        {"list": salvage.list_salvage, "get": salvage.get, "erase": salvage.erase},
+    ),
+    name="salvage",
 )
 app.add_typer(_add(_group("Look into RSpec files."), {"show": requests.rspec_show}), name="rspec")
 app.add_typer(
@@ -214,8 +255,6 @@ def _wants_json() -> bool:
 
 
 def _exit_with(error: SlicectlError) -> None:
-    from slicectl.cli.output import printable
-
     if _wants_json():
         print(json.dumps(error.document()))
     print(f"Error: {printable(str(error))}", file=sys.stderr)

@@ -102,6 +102,7 @@ def verify(
     if as_json:
         print_json(report)
     else:
+        warn(report.get("warnings", ()))
         for heading, listed in (("Repaired", report["repaired"]), ("Difference", report["differences"])):
             rows = ([each["slice"] or "", short_name(each["host"] or ""), each["message"]] for each in listed)
             table(["Slice", "Host", heading], rows)

@@ -88,6 +88,7 @@ def state_folder(given: Path | None) -> Path:
 
 
 given: dict[str, str] = {}  # --server and --token, which every command takes
+opened: list["Controller"] = []  # by the command that is running
 
 
 def server() -> str | None:
@@ -99,7 +100,9 @@ def open_controller(state: Path | None) -> "Controller":
 
     if url := server():
         raise BadInput(f"This works only in the controller's own shell, and not through {url}.")
-    return Controller(state_folder(state), _user())
+    controller = Controller(state_folder(state), _user())
+    opened.append(controller)
+    return controller
 
 
 def open_desk(state: Path | None) -> "Desk | Client":

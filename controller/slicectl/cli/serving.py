@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-from slicectl.cli.options import Json, State, open_controller
-from slicectl.cli.output import print_json, say, suggest, warn, working
-
-BackupFile = Annotated[Path, typer.Argument(metavar="FILE")]
+from slicectl.cli.options import State, open_controller
+from slicectl.cli.output import say
 
 
 def serve(
@@ -43,40 +41,3 @@ def serve(
     geni = config.geni if geni_port is None else config.geni.model_copy(update={"port": geni_port})
     controller.config = config.model_copy(update={"server": server, "geni": geni})
     run(controller, scheduler_only, say)
-
-
-def backup(file: BackupFile, as_json: Json = False, state: State = None) -> None:
-    """Write the books and settings to a file, even while serving.
-
-    Example: slicectl backup testbed.backup
-    """
-    from slicectl.service.backups import back_up
-
-    with working("Backing up"):
-        back_up(open_controller(state), file)
-    if as_json:
-        print_json({"backup": str(file)})
-    else:
-        say(f"The backup is in {file}. It holds keys, so only you can read it.")
-
-
-def restore(
-    file: BackupFile,
-    force: Annotated[bool, typer.Option("--force", help="Replace the books of a testbed in use.")] = False,
-    as_json: Json = False,
-    state: State = None,
-) -> None:
-    """Load a backup into this store, whether SQLite or PostgreSQL.
-
-    Example: slicectl restore testbed.backup
-    """
-    from slicectl.service import backups
-
-    with working("Restoring"):
-        warnings = backups.restore(open_controller(state), file, force)
-    if as_json:
-        print_json({"restored": str(file), "warnings": warnings})
-    else:
-        warn(warnings)
-        say("The books are as they were at the backup. A repair removes from the hosts any slice that came later.")
-        suggest("verify")

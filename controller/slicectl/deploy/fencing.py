@@ -1,20 +1,28 @@
 """Switches off a host that does not answer, with the operator's own command."""
 
 import subprocess
+from collections.abc import Mapping
+from multiprocessing.pool import ThreadPool
 
-from slicectl.deploy.ssh import Connection
+from slicectl.deploy.ssh import Connection, Life, NoLogin
 from slicectl.model.access import Managed
 from slicectl.model.errors import Failure
 
 _SECONDS = 120
+_AT_ONCE = 32
 
 
-def answers(host: Managed) -> bool:
+def sign_of_life(host: Managed) -> Life:
     try:
         Connection(host.login).close()
-    except Failure:
-        return False
-    return True
+    except NoLogin as failure:
+        return failure.life
+    return Life.LOGIN
+
+
+def signs_of_life(hosts: Mapping[str, Managed]) -> dict[str, Life]:
+    with ThreadPool(_AT_ONCE) as pool:
+        return dict(zip(hosts, pool.map(sign_of_life, hosts.values(), 1), strict=True))
 
 
 def fence(host: Managed) -> None:

@@ -6,9 +6,11 @@ from collections.abc import Callable, Collection, Mapping
 from slicectl.deploy import scripts
 from slicectl.deploy.facts import Fact, Phase, Step, Tool, Wanted
 from slicectl.deploy.fleet import Fleet, Job
+from slicectl.deploy.host_status import HostStatus, read_aside, read_status
 from slicectl.deploy.observed import Observed, read_observation
-from slicectl.deploy.steps import differences, guest_of, steps_between
+from slicectl.deploy.steps import differences, guest_of, guests_among, steps_between
 from slicectl.model.errors import Failure
+from slicectl.model.leadership import Claim
 
 Goal = Mapping[str, Wanted]  # by host; an empty entry asks for that host to be cleaned
 
@@ -17,7 +19,7 @@ class Push:
     def __init__(
         self,
         fleet: Fleet,
-        mark: str,
+        claim: Claim,
         goals: Mapping[int, Goal],
         everywhere: bool,
         left_alone: Mapping[int, Collection[str]],
@@ -28,9 +30,10 @@ class Push:
         """
         self._left_alone = left_alone
         self.broken: dict[int, dict[str, tuple[str, str]]] = defaultdict(dict)  # by guest, its host and its failure
-        self.fleet, self._access, self._mark = fleet, fleet.access, mark
+        self.fleet, self._access, self.claim = fleet, fleet.access, claim
         self.goals = {serial: dict(goal) for serial, goal in goals.items()}
         self.observed: dict[str, Observed] = {}
+        self.status: dict[str, HostStatus] = {}
         self.unreachable: dict[str, str] = {}
         self.notes: list[tuple[int, str, str]] = []
         self._observe(everywhere)
@@ -39,14 +42,23 @@ class Push:
             serial: {host: self.unreachable[host] for host in goal if host in self.unreachable}
             for serial, goal in self.goals.items()
         }
+        self.steps: dict[int, dict[str, list[Step]]] = {}
+
+    def compare(self, erasable: Callable[[int, str], Collection[str]]) -> None:
+        """`erasable` gives the guests of a slice whose files on a host need not be set aside."""
         self.steps = {
             serial: {
                 host: steps
                 for host in goal
-                if host in self.observed and (steps := steps_between(*self._states(serial, host)))
+                if host in self.observed
+                and (steps := steps_between(*self._states(serial, host), erasable(serial, host)))
             }
             for serial, goal in self.goals.items()
         }
+
+    def guests_on(self, host: str, serial: int) -> set[str]:
+        """Running or not."""
+        return guests_among(self.observed[host].slices.get(serial, ())) if host in self.observed else set()
 
     def _observe(self, everywhere: bool) -> None:
         serials_on: dict[str, list[int]] = defaultdict(list)
@@ -54,7 +66,7 @@ class Push:
             for host in goal:
                 serials_on[host].append(serial)
         asking = {
-            host: scripts.observing(self._mark, self._access.hosts[host], None if everywhere else serials_on[host])
+            host: scripts.observing(self.claim.mark, self._access.hosts[host], None if everywhere else serials_on[host])
             for host in (self._access.hosts if everywhere else serials_on)
         }
         for host, output in self.fleet.run({host: Job(script) for host, script in asking.items()}).items():
@@ -62,6 +74,7 @@ class Push:
                 if isinstance(output, Failure):
                     raise output
                 self.observed[host] = read_observation(output)
+                self.status[host] = read_status(self.claim.mark, output)
                 self.notes += scripts.notes(output)
             except Failure as failure:
                 self.unreachable[host] = str(failure)
@@ -94,7 +107,10 @@ class Push:
         for name, hosts in needing.items():
             data = content(name)
             words = [Tool.UPLOAD, name, str(len(data))]
-            jobs = {h: Job(data, scripts.calling(self._mark, self._access.hosts[h], serial, words)) for h in hosts}
+            jobs = {
+                host: Job(data, scripts.calling_as_leader(self.claim, self._access.hosts[host], serial, words))
+                for host in hosts
+            }
             outputs = self.fleet.run(jobs)
             self.trouble[serial] |= {host: str(said) for host, said in outputs.items() if isinstance(said, Failure)}
 
@@ -108,7 +124,7 @@ class Push:
                     work[host][serial] = due
         sending = {
             host: Job(
-                scripts.changing(self._mark, self._access.hosts[host], own),
+                scripts.changing(self.claim, self._access.hosts[host], own),
                 extra_seconds=sum(step.seconds for steps in own.values() for step in steps),
             )
             for host, own in work.items()
@@ -116,6 +132,7 @@ class Push:
         for host, output in self.fleet.run(sending).items():
             said = str(output)
             self.notes += scripts.notes(said)
+            self.status[host].aside.extend(read_aside(said))
             failed = dict.fromkeys(work[host], ("", said)) if isinstance(output, Failure) else scripts.failures(said)
             for serial, (guest, message) in failed.items():
                 self.trouble[serial][host] = message

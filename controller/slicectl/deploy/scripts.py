@@ -10,6 +10,7 @@ from itertools import groupby
 from slicectl.deploy import facts
 from slicectl.deploy.facts import Step, Tool
 from slicectl.model.access import Managed
+from slicectl.model.leadership import Claim
 
 
 @cache
@@ -42,14 +43,25 @@ def commands(steps: Sequence[Step]) -> str:
 
 
 def observing(mark: str, host: Managed, serials: Sequence[int] | None) -> str:
-    """For these slices, or for all that bear the mark."""
-    which = "$(all_slices)" if serials is None else " ".join(map(str, serials))
+    """For these slices, or for all that bear the mark and for what bears another."""
+    which = "$(all_slices)\nobserve_other_marks" if serials is None else " ".join(map(str, serials))
     return _script(mark, host, f"take_turn\nobserve {which}")
 
 
-def changing(mark: str, host: Managed, steps: Mapping[int, Sequence[Step]]) -> str:
+def asking(mark: str, host: Managed, words: Sequence[str]) -> str:
+    """For one of the host's functions that changes nothing."""
+    return _script(mark, host, shlex.join(words))
+
+
+def ordering(claim: Claim, host: Managed, lines: Sequence[str]) -> str:
+    """The host runs them only if it obeys these books."""
+    obey = shlex.join(["obey", str(claim.term), claim.leader, *map(str, claim.witness)])
+    return _script(claim.mark, host, "\n".join(["take_turn", obey, *lines]))
+
+
+def changing(claim: Claim, host: Managed, steps: Mapping[int, Sequence[Step]]) -> str:
     parts = [f"change() {{ :\n{commands(own)}\n}}\nchange_slice {serial}" for serial, own in steps.items()]
-    return _script(mark, host, "\n".join(["take_turn", *parts]))
+    return ordering(claim, host, parts)
 
 
 def failures(output: str) -> dict[int, tuple[str, str]]:
@@ -67,3 +79,8 @@ def calling(mark: str, host: Managed, serial: int, words: Sequence[str]) -> str:
     """A whole command line for one of the host's functions, which leaves it standard input."""
     script = _script(mark, host, f'SLICE={facts.namespace_name(mark, serial)}\n"$@"')
     return shlex.join(["sh", "-c", script, "slicectl", *words])
+
+
+def calling_as_leader(claim: Claim, host: Managed, serial: int, words: Sequence[str]) -> str:
+    """The same, for a function that changes something."""
+    return calling(claim.mark, host, serial, ["as_leader", str(claim.term), claim.leader, *words])

@@ -11,6 +11,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import BinaryIO
 
 import paramiko
@@ -36,27 +37,54 @@ class Result:
     err: str
 
 
+class Life(IntEnum):
+    """The most that was heard of a host, on the way to logging in."""
+
+    NOTHING = 0
+    UNKNOWN = 1  # the way to it failed first, or our own settings did
+    KERNEL = 2  # it took the connection, or refused it
+    SSH_SERVER = 3
+    LOGIN = 4
+
+
+class NoLogin(Failure):
+    def __init__(self, message: str, life: Life) -> None:
+        super().__init__(message)
+        self.life = life
+
+
 class Connection:
     def __init__(self, login: Login) -> None:
         self._where = f"{login.address} port {login.port}"
         self._closing = contextlib.ExitStack()
         self._proxy_said: Callable[[], str] = str
+        self._life = Life.UNKNOWN
         try:
-            trusted = trusted_keys(login)
-            self._transport = paramiko.Transport(self._socket(login))
-            self._closing.callback(self._transport.close)
-            with self._watchdog(CONNECT_SECONDS):
-                self._check_host_key(trusted)
-                self._authenticate(login)
-            self._transport.set_keepalive(15)
+            self._log_in(login)
         except BaseException as error:
             said = self._proxy_said()
             self.close()
-            if said and isinstance(error, (Failure, *_BROKEN)) and "cannot reach" in f"{error}":
-                raise Failure(f"{error} (the proxy command said: {said})") from None
-            if isinstance(error, _BROKEN):
-                raise Failure(f"cannot reach {self._where}: {_cause(error)}") from None
-            raise
+            if not isinstance(error, (Failure, *_BROKEN)):
+                raise
+            message = str(error) if isinstance(error, Failure) else f"cannot reach {self._where}: {_cause(error)}"
+            if said and "cannot reach" in message:
+                message = f"{message} (the proxy command said: {said})"
+            # A jump host or a proxy command has only words for it.
+            is_refused = self._life is Life.NOTHING and "connection refused" in message.lower()
+            raise NoLogin(message, Life.KERNEL if is_refused else self._life) from None
+
+    def _log_in(self, login: Login) -> None:
+        trusted = trusted_keys(login)
+        self._transport = paramiko.Transport(self._socket(login))
+        self._closing.callback(self._transport.close)
+        try:
+            with self._watchdog(CONNECT_SECONDS):
+                self._check_host_key(trusted)
+                self._authenticate(login)
+        finally:
+            if self._transport.remote_version:
+                self._life = Life.SSH_SERVER
+        self._transport.set_keepalive(15)
 
     def close(self) -> None:
         with contextlib.suppress(*_BROKEN):
@@ -126,7 +154,10 @@ class Connection:
             jump = Connection(login.jump)
             self._closing.callback(jump.close)
             ends = (login.address, login.port), ("127.0.0.1", 0)
-            return jump._transport.open_channel("direct-tcpip", *ends, timeout=CONNECT_SECONDS)
+            self._life = Life.NOTHING
+            channel = jump._transport.open_channel("direct-tcpip", *ends, timeout=CONNECT_SECONDS)
+            self._life = Life.KERNEL
+            return channel
         if login.proxy_command:
             ours, theirs = socket.socketpair()
             self._closing.enter_context(ours)
@@ -142,8 +173,14 @@ class Connection:
                     raise Failure(f"cannot run the proxy command {words[0]}: {error.strerror}") from None
             self._closing.callback(proxy.wait)
             self._closing.callback(proxy.kill)
+            self._life = Life.NOTHING
             return ours
-        direct = self._closing.enter_context(socket.create_connection((login.address, login.port), CONNECT_SECONDS))
+        try:
+            direct = self._closing.enter_context(socket.create_connection((login.address, login.port), CONNECT_SECONDS))
+        except OSError as error:  # a name that does not resolve says nothing of its host
+            self._life = Life.UNKNOWN if isinstance(error, socket.gaierror) else Life.NOTHING
+            raise
+        self._life = Life.KERNEL
         direct.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each round trip waits 40 ms
         return direct
 

@@ -10,6 +10,7 @@ from slicectl.deploy.fleet import Fleet, Job
 from slicectl.deploy.guests import Guest
 from slicectl.deploy.wanted_guests import guest_uid, shell_step, vm_files
 from slicectl.model.errors import Failure
+from slicectl.model.leadership import Claim
 
 _SECONDS = 3600
 _MIGRATION_KEY = "/etc/slicectl/migration_key"  # made by the Ansible role
@@ -18,7 +19,7 @@ _MIGRATION_KEY = "/etc/slicectl/migration_key"  # made by the Ansible role
 @dataclass(frozen=True)
 class Transfer:
     fleet: Fleet
-    mark: str
+    claim: Claim
     serial: int
     guest: Guest  # as it will be, on its new host
     source: str
@@ -34,7 +35,7 @@ class Transfer:
 
     def _migrate(self) -> None:
         guest, target = self.guest, self.fleet.access.hosts[self.guest.host]
-        files = vm_files(guest, facts.namespace_name(self.mark, self.serial), target.data_dir)
+        files = vm_files(guest, facts.namespace_name(self.claim.mark, self.serial), target.data_dir)
         steps = [shell_step("erase_guest", guest.name), *files, shell_step("furnish", guest.name, "incoming", "")]
         self._change(guest.host, steps)
         login = target.login
@@ -62,14 +63,14 @@ class Transfer:
         return "@yes" in self._call(host, f"say_whether_{what}", self.guest.name).split()
 
     def _command(self, host: str, *words: str) -> str:
-        return scripts.calling(self.mark, self.fleet.access.hosts[host], self.serial, words)
+        return scripts.calling_as_leader(self.claim, self.fleet.access.hosts[host], self.serial, words)
 
     def _call(self, host: str, *words: str) -> str:
         """Without the host's turn, which other slices need meanwhile."""
         return self._run(host, Job("", self._command(host, *words), _SECONDS))
 
     def _change(self, host: str, steps: Sequence[Step]) -> None:
-        script = scripts.changing(self.mark, self.fleet.access.hosts[host], {self.serial: steps})
+        script = scripts.changing(self.claim, self.fleet.access.hosts[host], {self.serial: steps})
         for _, message in scripts.failures(self._run(host, Job(script))).values():
             raise Failure(message)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from slicectl.desk.base import Base
 from slicectl.inputs.text import Source
+from slicectl.model.errors import BadInput
 from slicectl.model.units import read_capacities
 from slicectl.service import documents, queries
 from slicectl.service.documents import Document
@@ -63,9 +64,23 @@ class Testbed(Base):
     def verify(self, repair: bool) -> Document:
         from slicectl.service import audit
 
-        found = left = audit.audit(self._operator)
+        found, warnings = audit.audit(self._operator)
+        left = found
         if repair:
             audit.repair(self.controller)
-            left = audit.audit(self.controller)
+            left, warnings = audit.audit(self.controller)
         repaired = [asdict(each) for each in found if each not in left]
-        return {"differences": list(map(asdict, left)), "repaired": repaired}
+        return {"differences": list(map(asdict, left)), "repaired": repaired, "warnings": warnings}
+
+    def clock(self, accept: bool = False, shift: bool = False) -> Document:
+        from slicectl.service import clock
+
+        if shift and not accept:
+            raise BadInput("--shift goes with --accept.")
+        step = clock.accept(self._operator, shift) if accept else clock.jump(self._operator)
+        return {
+            "now": documents.instant(self.controller.now()),
+            "jump": step and int(step.total_seconds()),
+            "accepted": bool(accept and step),
+            "overdue": [each.name for each in clock.overdue(self.controller)],
+        }

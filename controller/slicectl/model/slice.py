@@ -143,7 +143,7 @@ class Slice:
 
     def booking(self) -> Hold:
         """What is on the hosts has begun, whatever a clock may say."""
-        return Hold(0 if self.state in ON_HOSTS else self.starts.timestamp(), self.ends.timestamp(), self.holds())
+        return Hold(0 if self.footprint else self.starts.timestamp(), self.ends.timestamp(), self.holds())
 
 
 @dataclass(frozen=True)
@@ -154,3 +154,4 @@ class Event:
     action: str
     detail: str
     number: int = 0  # the store gives it; later events have higher ones
+    owner: str | None = None  # of the slice; the store gives that too

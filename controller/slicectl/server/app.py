@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect
 from slicectl.api.callers import MOST_ON_A_PAGE, Caller
 from slicectl.api.replies import ERRORS, error_document, reply, status_of
 from slicectl.api.routes import exec as exec_
-from slicectl.api.routes import moving, requests, slices, testbed, users
+from slicectl.api.routes import moving, requests, salvage, slices, testbed, users
 from slicectl.desk.workers import Workers
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES
 from slicectl.model.errors import BadInput, SlicectlError
@@ -55,7 +55,7 @@ def make_app(controller: Controller, workers: Workers, metrics: Metrics, stoppin
     )
     app.state.controller, app.state.workers, app.state.stopping = controller, workers, stopping
     app.state.pushing, app.state.commands = asyncio.Semaphore(_PUSHING), exec_.command_limiter()
-    for part in (requests, slices, exec_, testbed, moving, users):
+    for part in (requests, slices, exec_, salvage, testbed, moving, users):
         app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
 
     add_console(app)

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 from slicectl.model.plan import PlanState, Trouble
 from slicectl.model.slice import State
 from slicectl.model.usage import utilisation
+from slicectl.service.clock import reasons_to_hold
 from slicectl.service.controller import Controller, out_of_service
 from slicectl.service.scheduler import Scheduler
 
@@ -42,6 +43,11 @@ class Metrics(Collector):
         runs = CounterMetricFamily("slicectl_job_runs", "Of this controller's scheduler.", labels=["job", "outcome"])
         for labels, count in self._scheduler.runs.copy().items():
             runs.add_metric(labels, count)
+        yield GaugeMetricFamily(
+            "slicectl_holding_off",
+            "1 while the clock has jumped or the books do not lead.",
+            bool(reasons_to_hold(controller)),
+        )
         yield from (slices, shares, troubles, runs)
         yield GaugeMetricFamily("slicectl_proposed_plans", "Plans that await review.", len(proposed))
         yield GaugeMetricFamily("slicectl_scheduler", "1 where the scheduler runs.", int(self._scheduler.leads))

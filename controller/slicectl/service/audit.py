@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from math import inf
@@ -13,7 +14,10 @@ from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, Slice, State
 from slicectl.model.substrate import Resource
 from slicectl.model.timeline import peak
 from slicectl.model.verifier import check_shape, overbooked
+from slicectl.service.claims import describe_mark, other_marks
+from slicectl.service.clock import reasons_to_hold
 from slicectl.service.controller import Controller, inventory_of
+from slicectl.service.leadership import NotLeading, why_not_leading
 from slicectl.service.leases import end_leases
 from slicectl.service.reconciler import reconcile_everything, survey
 from slicectl.service.rounds import Round, nodes_by_guest
@@ -29,15 +33,35 @@ class Difference:
     message: str
 
 
-def audit(controller: Controller) -> list[Difference]:
+def audit(controller: Controller) -> tuple[list[Difference], list[str]]:
+    """Also returns warnings."""
+    with controller.store.reading() as books:
+        if books.inventory() is None and (why := why_not_leading(books)):
+            return [Difference(None, None, why)], []
     round_ = survey(controller)
     with controller.store.reading() as books:
         now = {slice_.serial: slice_ for slice_ in books.slices(ON_HOSTS)}
     changed = {serial for serial in round_.push.goals if now.get(serial) != round_.slices.get(serial)}
-    return _in_books(controller) + _on_hosts(round_, changed)
+    found = [Difference(None, None, reason) for reason in reasons_to_hold(controller)]
+    others, warnings = _of_other_marks(round_)
+    return found + others + _in_books(controller) + _on_hosts(round_, changed), warnings
+
+
+def _of_other_marks(round_: Round) -> tuple[list[Difference], list[str]]:
+    """Books that have never led a host, and find another's guests there, have probably replaced that other's."""
+    is_new = not any(status.claim for status in round_.push.status.values())
+    found, warnings = [], []
+    for mark, by_host in other_marks(round_.push).items():
+        message = describe_mark(round_.inventory.substrate, mark, by_host)
+        if is_new and any(other.has_guests for others in by_host.values() for other in others):
+            found.append(Difference(None, None, message))
+        else:
+            warnings.append(message)
+    return found, warnings
 
 
 def repair(controller: Controller) -> None:
+    """Books that do not lead the hosts leave them alone, which the next audit says."""
     with controller.store.writing() as books:
         written = books.bookings()
         for slice_ in [*books.slices(HOLDING), *books.slices(set(State) - HOLDING, written.keys())]:
@@ -45,8 +69,9 @@ def repair(controller: Controller) -> None:
                 controller.record(books, slice_.name, "repaired", "its bookings were written again")
                 books.save(slice_)
     end_leases(controller)
-    reconcile_everything(controller, wait=True)
-    start_what_is_due(controller)
+    with suppress(NotLeading):
+        reconcile_everything(controller, wait=True)
+        start_what_is_due(controller)
 
 
 def probe(controller: Controller) -> list[Difference]:

@@ -33,8 +33,8 @@ def back_up(controller: Controller, file: Path) -> None:
         raise BadInput(f"{file}: cannot be written: {error.strerror}.") from None
 
 
-def restore(controller: Controller, file: Path, force: bool) -> list[str]:
-    """Returns warnings. A file that the state folder has already is left as it is."""
+def restore(controller: Controller, file: Path, force: bool) -> tuple[list[str], bool]:
+    """Returns warnings, and whether the books lead. A file that the state folder has already is left as it is."""
 
     @contextmanager
     def succession(backup: Books, books: Books) -> Iterator[None]:
@@ -58,7 +58,8 @@ def restore(controller: Controller, file: Path, force: bool) -> list[str]:
             warnings.append(f"{path} differs from the backup's, which is now beside it as {path.name}.restored.")
             path = path.with_name(f"{path.name}.restored")
         write_privately(path, data)
-    return warnings
+    with controller.store.reading() as books:
+        return warnings, not why_not_leading(books)
 
 
 def _hands_on(books: Books, backup: Books) -> Leadership | None:

@@ -40,6 +40,8 @@ class _Defaults(Section):
 class _Leases(Section):
     length: Duration = timedelta(hours=24)
     review_within: Duration = timedelta(hours=24)
+    warn_before: Duration = timedelta(hours=1)
+    keep_files: Duration = timedelta(hours=48)
     check_every: Duration = timedelta(seconds=5)
 
 

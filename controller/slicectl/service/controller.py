@@ -15,6 +15,7 @@ from slicectl.model.plan import Trouble
 from slicectl.model.slice import HOLDING, Event, Slice, State
 from slicectl.model.user import Role, User
 from slicectl.service.config import Config, load_config
+from slicectl.service.marks import recall_mark
 from slicectl.store.backend import Check
 from slicectl.store.books import Books
 from slicectl.store.database import Store
@@ -30,9 +31,11 @@ def _now() -> datetime:
 
 class Controller:
     def __init__(
-        self, folder: Path, actor: str, clock: Callable[[], datetime] = _now, config: Config | None = None
+        self, folder: Path, actor: str, clock: Callable[[], datetime] | None = None, config: Config | None = None
     ) -> None:
-        self.folder, self.actor, self.now = folder.absolute(), actor, clock
+        """A clock that is given is taken at its word. The machine's is watched for jumps."""
+        self.folder, self.actor = folder.absolute(), actor
+        self.now, self.watches_clock = clock or _now, clock is None
         self.user: User | None = None  # whoever has the controller's shell is an operator
         self.scope: str | None = None  # the owner whose slices alone can be seen
         self._leads: Check = lambda: None
@@ -43,6 +46,7 @@ class Controller:
         self.config = config or load_config(self.folder)
         self.own_file = self.folder / "slicectl.db"
         self.store = Store(os.environ.get("SLICECTL_DATABASE_URL") or self.own_file)
+        recall_mark(self.folder, self.store)
 
     def acting_as(self, user: User, is_vouched_for: bool = False) -> Self:
         """A door vouches for a user when it has checked their right to the slice that they name."""
@@ -75,9 +79,11 @@ class Controller:
 
         return check
 
-    def record(self, books: Books, slice_name: str | None, action: str, detail: str = "") -> None:
-        event = Event(self.now(), self.actor, slice_name, action, detail)
-        books.history.record(event)
+    def record(
+        self, books: Books, slice_name: str | None, action: str, detail: str = "", owner: str | None = None
+    ) -> None:
+        """Without an `owner`, it is for the owner of the last slice of that name."""
+        books.history.record(Event(self.now(), self.actor, slice_name, action, detail), owner)
         fields = {"actor": self.actor, "slice": slice_name, "action": action, "detail": detail}
         line = " ".join(filter(None, [slice_name, action, detail and f"({detail})"]))
         books.on_commit.append(lambda: log.info("%s", line, extra={"fields": fields}))

@@ -3,8 +3,10 @@
 from slicectl.model.errors import BadInput, Conflict, Failure
 from slicectl.model.slice import HOLDING, ON_PAPER, Slice, State
 from slicectl.service.controller import Controller, inventory_of, require_not_shut_down, slice_named
+from slicectl.service.leadership import require_lead
 from slicectl.service.leases import lapse_holds
 from slicectl.service.reconciler import reconcile
+from slicectl.service.salvage import give_up
 from slicectl.service.starting import begin
 from slicectl.service.turns import turn
 
@@ -28,6 +30,8 @@ def bring_up(controller: Controller, slice_: Slice) -> Slice:
     if slice_.state in ON_PAPER and (slice_ := begin(controller, slice_)).state is State.APPROVED:
         return slice_
     slice_ = _settled(controller, slice_)
+    if State.APPROVED in (slice_.state, slice_.fate):
+        raise Failure(f'"{name}" could not be started, and keeps its booking: {slice_.reason}.')
     if slice_.state is State.FAILED:
         raise Failure(f'"{name}" could not be deployed, and was rolled back: {slice_.reason}.')
     if slice_.state is State.RELEASING and slice_.fate is State.FAILED:
@@ -55,7 +59,10 @@ def delete(controller: Controller, name: str, force: bool = False, why: str = ""
         require_not_shut_down(controller, slice_)
         if slice_.state in ON_PAPER:
             return controller.advance(books, slice_, State.DELETED, reason)
-        if slice_.state is not State.RELEASING:
+        require_lead(books)
+        if slice_.state is not State.RELEASING or slice_.fate is State.APPROVED:
+            own = [entry for entry in books.salvage.kept() if entry.serial == slice_.serial]
+            give_up(controller, books, own, f"the slice was {reason}")
             controller.advance(books, slice_, State.RELEASING, reason, fate=State.DELETED)
     slice_ = _settled(controller, slice_)
     if slice_.state is not State.RELEASING:

@@ -10,9 +10,10 @@ from slicectl.model.allocation import Allocation, Outcome, Refusal
 from slicectl.model.inventory import Inventory
 from slicectl.model.plan import Move, Plan, Trouble
 from slicectl.model.request import Link, Node, Request
-from slicectl.model.slice import Event, Slice
+from slicectl.model.salvage import Salvage
+from slicectl.model.slice import RUNNING, Event, Slice
 from slicectl.model.substrate import Substrate
-from slicectl.model.units import BANDWIDTH, TENANCY, WHOLE_HOST
+from slicectl.model.units import BANDWIDTH, TENANCY, WHOLE_HOST, format_moment
 from slicectl.model.usage import Usage, booked, utilisation
 from slicectl.model.user import Token, User
 from slicectl.reconfigure.terms import Policy
@@ -118,6 +119,8 @@ def _guests(slice_: Slice, inventory: Inventory) -> Document:
 
 def of_slice(slice_: Slice, inventory: Inventory) -> Document:
     result, warnings = slice_.allocation or slice_.refusal, slice_.warnings + slice_.host_warnings
+    if slice_.state in RUNNING and slice_.warned_of == slice_.ends:
+        warnings += (f"Its lease ends at {format_moment(slice_.ends)}. Unless it is renewed, its guests then stop.",)
     return {
         "name": slice_.name,
         "state": slice_.state.value,
@@ -195,6 +198,20 @@ def of_reconfiguration(substrate: Substrate, plan: Plan) -> Document:
 
 def of_event(event: Event) -> Document:
     return asdict(event) | {"time": instant(event.time)}
+
+
+def of_salvage(entry: Salvage) -> Document:
+    return {
+        "number": entry.number,
+        "slice": entry.slice,
+        "node": entry.node,
+        "owner": entry.owner or None,
+        "kind": "vm" if entry.vm else "container",
+        "host": entry.host,
+        "mib": entry.mib,
+        "since": instant(entry.since),
+        "until": instant(entry.until),
+    }
 
 
 def of_user(user: User, tokens: Sequence[Token]) -> Document:

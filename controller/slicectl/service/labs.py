@@ -3,12 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from slicectl.deploy.fleet import Fleet
 from slicectl.inputs.text import Source
 from slicectl.lab.lab import Lab
+from slicectl.model.access import Access
 from slicectl.model.errors import BadInput, Conflict, did_you_mean
 from slicectl.model.slice import HOLDING, State
+from slicectl.service.claims import stake
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.inventory import assembled, read_domain, read_hosts_file, record_inventory
+from slicectl.service.leadership import claim_of
+from slicectl.service.marks import forget_mark
+from slicectl.service.salvage import give_up
 from slicectl.service.turns import PUSH_LOCK
 
 
@@ -36,6 +42,10 @@ def lab_up(
             inventory, _ = assembled([replace(domain, hosts_file=(file := read_hosts_file(lab.hosts_file)))], file)
             with controller.store.writing() as books:
                 record_inventory(controller, books, replace(inventory, is_lab=True), f"building a lab of {source.name}")
+                books.set_leadership(replace(books.leadership(), location=books.location(), lost=""))
+                claim = claim_of(books)
+            with Fleet(inventory.access or Access({})) as fleet:
+                stake(fleet, claim)
         except BaseException:
             lab.remove()
             raise
@@ -58,6 +68,8 @@ def _remove(controller: Controller, lab: Lab) -> bool:
             return False
         for slice_ in books.slices(HOLDING):
             controller.advance(books, slice_, State.DELETED, "the lab was taken down", footprint=(), leaving=None)
+        give_up(controller, books, books.salvage.kept(), "the lab was taken down")
+        forget_mark(controller.folder)
         books.set_inventory(None)
         controller.record(books, None, "lab down")
     return True

@@ -21,8 +21,8 @@ def why_not_leading(books: Books) -> str | None:
     if not cause or ((inventory := books.inventory()) and not inventory.access):
         return None
     return (
-        f"These books do not lead the hosts, since {cause}. Nothing is changed there, and nothing expires. "
-        "`slicectl take-over` shows what would change if they led."
+        f"These books do not lead the hosts, since {cause}. "
+        "Until `slicectl take-over`, they change nothing on the hosts, and nothing expires."
     )
 
 
@@ -37,6 +37,6 @@ def claim_of(books: Books) -> Claim:
 
 
 def step_down(controller: Controller, books: Books, cause: str) -> None:
-    if not (leadership := books.leadership()).lost:
-        books.set_leadership(replace(leadership, lost=cause))
+    if not why_not_leading(books):
+        books.set_leadership(replace(books.leadership(), lost=cause))
         controller.record(books, None, "lead lost", cause)

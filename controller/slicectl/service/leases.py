@@ -1,15 +1,20 @@
 """When slices end."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from slicectl.model.errors import CannotRenew, Conflict
-from slicectl.model.slice import HOLDING, ON_HOSTS, Slice, State
+from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, Slice, State
 from slicectl.model.timeline import Hold, first_excess
 from slicectl.model.units import format_duration, format_moment
+from slicectl.model.user import Role
+from slicectl.service.clock import reasons_to_hold, require_steady_clock
 from slicectl.service.controller import Controller, inventory_of, require_not_shut_down, slice_named
+from slicectl.service.leadership import NotLeading
 from slicectl.service.orders import When
+from slicectl.service.salvage import give_up
 from slicectl.store.books import Books
 
 
@@ -31,31 +36,72 @@ def hold_lapses(controller: Controller, slice_: Slice) -> datetime:
 
 
 def lapse_holds(controller: Controller) -> None:
-    """Needs no host, so every command that relies on free capacity does it first."""
+    """Needs no host, so every command that relies on free capacity does it first. It warns of leases that end soon."""
+    if reasons_to_hold(controller):
+        return
     now, clock = controller.now(), controller.unattended()
     submitted_by = now - controller.config.leases.review_within
     with controller.store.reading() as books:
-        if not books.lapsed(now, submitted_by):
+        if not (books.lapsed(now, submitted_by) or _to_be_warned(controller, books)):
             return
     with controller.store.writing() as books:
         for slice_ in books.lapsed(now, submitted_by):
-            missed = (
-                "started" if slice_.state is State.APPROVED else "provisioned" if slice_.provision_by else "reviewed"
-            )
-            clock.advance(books, slice_, State.EXPIRED, f"it was not {missed} in time")
+            if hold_lapses(controller, later := counted_from_now(controller, books, slice_)) > now and later != slice_:
+                books.save(later)
+            else:
+                clock.advance(books, slice_, State.EXPIRED, _why_lapsed(slice_))
+        for slice_ in _to_be_warned(controller, books):
+            kept = format_duration(controller.config.leases.keep_files)
+            detail = f"its lease ends at {format_moment(slice_.ends)}; its files are then set aside for {kept}"
+            clock.record(books, slice_.name, "expiring", detail)
+            books.save(replace(slice_, warned_of=slice_.ends))
+
+
+def _why_lapsed(slice_: Slice) -> str:
+    if slice_.state is State.APPROVED:
+        return f"it was not started in time: {slice_.reason}" if slice_.attempts else "it was not started in time"
+    return "it was not provisioned in time" if slice_.provision_by else "it was not reviewed in time"
+
+
+def _to_be_warned(controller: Controller, books: Books) -> list[Slice]:
+    """A short lease gets its warning halfway."""
+    now, notice = controller.now(), controller.config.leases.warn_before
+    return [
+        each
+        for each in books.ending(RUNNING, now + notice)
+        if each.warned_of != each.ends and each.ends - (each.ends - each.starts) / 2 <= now < each.ends
+    ]
 
 
 def end_leases(controller: Controller) -> None:
     """Marks slices whose time is up. They hold their capacity until their hosts have been cleaned."""
+    if reasons_to_hold(controller):
+        return
     lapse_holds(controller)
     with controller.store.writing() as books:
         for slice_ in books.slices(ON_HOSTS - {State.RELEASING}):
             if slice_.ends <= controller.now():
                 controller.advance(books, slice_, State.RELEASING, "its lease ended", fate=State.EXPIRED)
+        stale = [entry for entry in books.salvage.kept() if entry.until <= controller.now()]
+        give_up(controller, books, stale, "their time ran out")
+
+
+def counted_from_now(controller: Controller, books: Books, slice_: Slice) -> Slice:
+    """A lease without fixed dates loses no time by waiting, as far as other bookings and its owner's quota allow."""
+    now = controller.now()
+    if not slice_.length or slice_.starts > now:
+        return slice_
+    later, owner = replace(slice_, starts=now, ends=now + slice_.length), books.accounts.user(slice_.owner)
+    is_limited = bool(owner and owner.role is not Role.OPERATOR)
+    latest = min(
+        (time for time, _ in _obstacles(controller, books, later, slice_.ends, is_limited)), default=later.ends
+    )
+    return replace(later, ends=max(latest, slice_.ends)) if max(latest, slice_.ends) > now else slice_
 
 
 def renew(controller: Controller, name: str, when: When) -> tuple[Slice, datetime]:
     """The slice, and when it was to end. A length counts from now, or from its start if that is yet to come."""
+    require_steady_clock(controller)
     lapse_holds(controller)
     with controller.store.writing() as books:
         slice_ = slice_named(controller, books, name)
@@ -63,12 +109,25 @@ def renew(controller: Controller, name: str, when: When) -> tuple[Slice, datetim
             raise Conflict(f'Slice "{name}" is {slice_.state}, and cannot be renewed. Submit it again.')
         require_not_shut_down(controller, slice_)
         ends = when.lease(max(controller.now(), slice_.starts), usual_length(controller)).ends
-        return books.save(with_end(controller, books, slice_, ends)), slice_.ends
+        renewed = replace(
+            with_end(controller, books, slice_, ends),
+            length=slice_.length and when.length,
+            is_newly_renewed=slice_.state in ON_HOSTS,
+        )
+        books.save(renewed)
+    if renewed.is_newly_renewed:
+        from slicectl.service.reconciler import reconcile_idle  # it loads SSH
+
+        with suppress(NotLeading):  # the hosts are told, so that a restore cannot undo it
+            reconcile_idle(controller, [renewed.serial])
+    return renewed, slice_.ends
 
 
 def with_end(controller: Controller, books: Books, slice_: Slice, ends: datetime) -> Slice:
     renewed = replace(slice_, ends=ends)
-    if ends > slice_.ends and (obstacles := list(_obstacles(controller, books, renewed, slice_.ends))):
+    if ends > slice_.ends and (
+        obstacles := list(_obstacles(controller, books, renewed, slice_.ends, not controller.is_operator))
+    ):
         latest, why = min(obstacles)
         latest = max(latest.replace(microsecond=0), slice_.ends)
         offer = f"It can be renewed until {format_moment(latest)}"
@@ -79,15 +138,16 @@ def with_end(controller: Controller, books: Books, slice_: Slice, ends: datetime
 
 
 def _obstacles(
-    controller: Controller, books: Books, renewed: Slice, old_end: datetime
+    controller: Controller, books: Books, renewed: Slice, old_end: datetime, is_limited: bool
 ) -> Iterator[tuple[datetime, str]]:
     now, substrate, rules = controller.now(), inventory_of(books).substrate, controller.config.users
     extension = Hold(max(now, old_end).timestamp(), renewed.ends.timestamp(), renewed.holds())
-    others = (hold for serial, hold in books.bookings().items() if serial != renewed.serial)
+    beside = books.bookings({component for component, _ in extension.amounts})
+    others = (hold for serial, hold in beside.items() if serial != renewed.serial)
     if excess := first_excess(others, extension, substrate.capacity):
         time, (component, _) = excess
         yield datetime.fromtimestamp(time, UTC), f"{substrate.name(component)} is reserved for another slice"
-    if controller.is_operator:
+    if not is_limited:
         return
     if rules.longest_lease and (latest := max(now, renewed.starts) + rules.longest_lease) < renewed.ends:
         yield latest, f"the longest lease is {format_duration(rules.longest_lease)}"

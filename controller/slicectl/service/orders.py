@@ -31,6 +31,11 @@ class When:
     until: datetime | None = None
     earliest: bool = False  # at the first time that fits
 
+    @property
+    def is_open(self) -> bool:
+        """It names no date, so its length can count from its deployment."""
+        return not (self.start or self.until or self.earliest)
+
     def lease(self, now: datetime, usual: timedelta) -> Lease:
         if self.start and self.start < now - _JUST_NOW:
             raise BadInput(f"The start, {format_moment(self.start)}, has passed.")

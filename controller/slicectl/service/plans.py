@@ -12,7 +12,9 @@ from slicectl.model.slice import ON_PAPER, RUNNING, Slice, State
 from slicectl.reconfigure.evacuation import may_be_running
 from slicectl.reconfigure.planner import plan_moves
 from slicectl.reconfigure.terms import Tenant, Testbed
+from slicectl.service.clock import reasons_to_hold
 from slicectl.service.controller import SCHEDULER, Controller, inventory_of, out_of_service
+from slicectl.service.dead_hosts import fence_verdicts
 from slicectl.service.moves import make_move, why_stale
 from slicectl.store.books import Books
 
@@ -23,6 +25,8 @@ PATIENCE_SECONDS = 10.0  # so that the scheduler's routine planning does not tur
 
 @contextmanager
 def run_lock(controller: Controller, wait: bool = False) -> Iterator[None]:
+    if reasons := reasons_to_hold(controller):
+        raise Conflict(" ".join(reasons))
     when_taken = None if wait else "Another reconfiguration is under way. Try again soon."
     with controller.store.lock("reconfigure", when_taken, patience=PATIENCE_SECONDS):
         with controller.store.writing() as books:
@@ -40,10 +44,7 @@ def current_testbed(controller: Controller, also_out: Mapping[str, Trouble] | No
     for component, trouble in (also_out or {}).items():
         out[component] = trouble if trouble is Trouble.DEAD else out.get(component, trouble)
     tenants = [_tenant(each, now, _backs_off(controller, each)) for each in slices if not each.leaving]
-    fenceable = {
-        host for host, managed in (inventory.access.hosts if inventory.access else {}).items() if managed.fence
-    }
-    return Testbed(inventory.substrate, tenants, used, out, fenceable)
+    return Testbed(inventory.substrate, tenants, used, out, set())
 
 
 def _backs_off(controller: Controller, slice_: Slice) -> bool:
@@ -74,7 +75,7 @@ def _tenant(slice_: Slice, now: datetime, backs_off: bool) -> Tenant:
         slice_.request,
         slice_.allocation,
         time_left=(slice_.ends - now).total_seconds(),
-        starts_in=max(0.0, (slice_.starts - now).total_seconds()),
+        starts_in=max(0.0, slice_.booking().starts - now.timestamp()),
         since_moved=(now - slice_.moved).total_seconds() if slice_.moved else inf,
         priority=slice_.priority,
         pinned=slice_.pinned,
@@ -101,7 +102,14 @@ def draw_up(
     """It is not stored."""
     policy = controller.config.reconfigure.planning()
     policy = replace(policy, max_moves=0) if only_forced else policy
-    moves, stuck = plan_moves(current_testbed(controller, also_out), policy, controller.config.settings())
+    verdicts = fence_verdicts(controller)
+    testbed = replace(
+        current_testbed(controller, also_out), fenceable={host for host in verdicts if not verdicts[host]}
+    )
+    moves, stuck = plan_moves(testbed, policy, controller.config.settings())
+    for tenant in (tenant for tenant in testbed.tenants if tenant.name in stuck):
+        if why := next(filter(None, map(verdicts.get, tenant.allocation.hosts.values())), None):
+            stuck[tenant.name] = why
     return draft(controller, trigger, moves, _stranded_travellers(controller) | stuck)
 
 

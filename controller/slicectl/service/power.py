@@ -8,6 +8,7 @@ from slicectl.model.errors import Failure, quoted
 from slicectl.model.slice import Slice, State
 from slicectl.service.controller import Controller, require_not_shut_down, slice_named
 from slicectl.service.guests import require_nodes
+from slicectl.service.leadership import require_lead
 from slicectl.service.reconciler import reconcile
 from slicectl.service.services import collect_reports
 
@@ -27,6 +28,7 @@ def switch(controller: Controller, name: str, nodes: Sequence[str], action: Acti
     with controller.store.writing() as books:
         slice_ = slice_named(controller, books, name)
         require_nodes(slice_, nodes)
+        require_lead(books)
         if slice_.is_shut_down and action is not Action.STOP:
             require_not_shut_down(controller, slice_)
             slice_ = books.save(replace(slice_, is_shut_down=False))

@@ -3,12 +3,19 @@
 from collections.abc import Collection
 
 from slicectl.deploy.fleet import Fleet
+from slicectl.deploy.push import Push
 from slicectl.model.access import Access
+from slicectl.service import set_aside
+from slicectl.service.claims import heed_claims, note_other_marks
 from slicectl.service.controller import Controller, inventory_of
+from slicectl.service.leadership import claim_of, require_lead
+from slicectl.service.marks import remember_mark
 from slicectl.service.outages import note_outages
 from slicectl.service.rounds import Findings, Round, begin_round
 from slicectl.service.settling import settle
 from slicectl.service.turns import free_turns, turn
+
+_NO_SLICE = 0  # serials start at 1
 
 
 def reconcile(controller: Controller, serial: int, is_repair: bool = True) -> None:
@@ -27,10 +34,17 @@ def reconcile_idle(controller: Controller, serials: Collection[int], findings: F
 
 def reconcile_everything(controller: Controller, wait: bool = False) -> None:
     """Every slice and orphan on every host. It looks with no lock held, so a host that hangs holds up no one."""
-    seen = survey(controller)
-    push = seen.push
+    with _fleet(controller) as fleet:
+        with controller.store.reading() as books:
+            listed = books.salvage.kept()
+        seen = _begin_as_leader(controller, fleet, None, Findings())
+        push = seen.push
+        set_aside.list_new(controller, push, {})
+        set_aside.strike_off_missing(controller, push, listed)
+        set_aside.erase_given_up(controller, push)
     with controller.store.writing() as books:
         note_outages(controller, books, seen)
+        note_other_marks(controller, books, push)
     strays = {serial: set(goal) for serial, goal in push.goals.items()}
     unsettled = [
         serial
@@ -51,21 +65,54 @@ def reconcile_everything(controller: Controller, wait: bool = False) -> None:
 
 def survey(controller: Controller) -> Round:
     """Only to be looked at: slices may change meanwhile."""
-    with Fleet(_access(controller)) as fleet:
-        return begin_round(controller, fleet, None, Findings())
+    with controller.store.reading() as books:
+        access = inventory_of(books).access or Access({})
+    with Fleet(access) as fleet:
+        round_ = begin_round(controller, fleet, None, Findings())
+    heed_claims(controller, round_.push)
+    return round_
 
 
 def reconcile_in_turn(
     controller: Controller, serials: Collection[int], findings: Findings, is_repair: bool = True
 ) -> None:
-    with Fleet(_access(controller), controller.right_to_push()) as fleet:
+    with _fleet(controller) as fleet:
         while serials:
-            round_ = begin_round(controller, fleet, serials, findings)
+            round_ = _begin_as_leader(controller, fleet, serials, findings)
             round_.act()
             serials = settle(round_, is_repair)
             fleet.forgive()
 
 
-def _access(controller: Controller) -> Access:
+def clear_salvage(controller: Controller, hosts: Collection[str]) -> list[str]:
+    """Erases what has been given up on these hosts. Returns a warning for each where that has to wait."""
+    with _fleet(controller) as fleet:
+        with controller.store.reading() as books:
+            claim, name = claim_of(books), inventory_of(books).substrate.name
+        push = Push(fleet, claim, {_NO_SLICE: {host: {} for host in hosts if host in fleet.access.hosts}}, False, {})
+        _require_obedience(controller, push)
+        failures = push.unreachable | set_aside.erase_given_up(controller, push)
+    return [f"The files on {name(host)} will be erased by a later repair: {why}." for host, why in failures.items()]
+
+
+def _begin_as_leader(
+    controller: Controller, fleet: Fleet, serials: Collection[int] | None, findings: Findings
+) -> Round:
+    round_ = begin_round(controller, fleet, serials, findings)
+    _require_obedience(controller, round_.push)
+    return round_
+
+
+def _require_obedience(controller: Controller, push: Push) -> None:
+    heed_claims(controller, push)
     with controller.store.reading() as books:
-        return inventory_of(books).access or Access({})
+        require_lead(books)
+
+
+def _fleet(controller: Controller) -> Fleet:
+    with controller.store.reading() as books:
+        require_lead(books)
+        access, mark = inventory_of(books).access, books.mark()
+    if access:
+        remember_mark(controller.folder, controller.store, mark)
+    return Fleet(access or Access({}), controller.right_to_push())

@@ -1,6 +1,7 @@
-"""Placing a pending slice again, away from a host that its reviewer would spare."""
+"""Placing a slice again before it is deployed, away from what has failed or what its reviewer would spare."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 from slicectl.embed.sites import embed_at_sites
@@ -18,19 +19,25 @@ def place_away_from(controller: Controller, name: str, host: str) -> Slice:
     seen = queries.one_slice(controller, name)
     if seen.state is not State.PENDING:
         raise Conflict(f'Slice "{name}" is {seen.state}, not pending.')
-    testbed, shunned = snapshot(controller, seen.lease), tuple(dict.fromkeys([*seen.shunned, host]))
-    if host not in testbed.usable.host:
+    if host not in queries.substrate(controller).host:
         raise Unknown(f'There is no host "{host}".')
-    spared, others = some(map(testbed.usable.name, shunned)), Counter(testbed.used) - seen.holds()
-    found = embed_at_sites(testbed.usable.without(shunned), seen.request, others, controller.config.settings())
+    shunned = tuple(dict.fromkeys([*seen.shunned, host]))
+    return place_anew(controller, seen, shunned, shunned=shunned)
+
+
+def place_anew(controller: Controller, seen: Slice, avoided: Collection[str], shunned: tuple[str, ...] = ()) -> Slice:
+    """For a slice that is not on the hosts."""
+    testbed = snapshot(controller, seen.lease)
+    spared, others = some(map(testbed.inventory.substrate.name, avoided)), Counter(testbed.used) - seen.holds()
+    found = embed_at_sites(testbed.usable.without(avoided), seen.request, others, controller.config.settings())
     if not isinstance(found, Allocation):
-        bound = [node.id for node in seen.request.nodes if node.host in shunned]
+        bound = [node.id for node in seen.request.nodes if node.host in avoided]
         why = f"the request binds {quoted(bound)} there" if bound else "no room was found elsewhere"
-        raise Conflict(f'"{name}" cannot do without {spared}: {why}. It stays as it was.')
+        raise Conflict(f'"{seen.name}" cannot do without {spared}: {why}. It stays as it was.')
     with controller.store.writing() as books:
         usable = inventory_of(books).substrate.without(out_of_service(controller, books))
         others = books.used(controller.now(), seen.lease) - seen.holds()
         if books.slice(seen.serial) != seen or verify(usable, seen.request, found, others):
             raise Conflict("The testbed changed meanwhile. Try again.")
-        controller.record(books, name, "placed again", f"away from {spared}")
+        controller.record(books, seen.name, "placed again", f"away from {spared}")
         return books.save(replace(seen, allocation=found, shunned=shunned))

@@ -1,6 +1,6 @@
 """One round for some slices: what their hosts should hold, what they hold, and the steps between."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +11,7 @@ from slicectl.deploy.fleet import Fleet
 from slicectl.deploy.guests import guests_of
 from slicectl.deploy.observed import Observed
 from slicectl.deploy.push import Goal, Push
+from slicectl.deploy.records import wanted_record
 from slicectl.deploy.transfer import Transfer
 from slicectl.deploy.wanted import wanted_state
 from slicectl.deploy.wanted_guests import started_by
@@ -18,8 +19,11 @@ from slicectl.model.errors import Failure, StoreFailure
 from slicectl.model.inventory import Inventory
 from slicectl.model.plan import Trouble
 from slicectl.model.remarks import Remarks
-from slicectl.model.slice import ON_HOSTS, Slice, State
+from slicectl.model.slice import HOLDING, ON_HOSTS, Slice, State
+from slicectl.model.units import STORAGE
+from slicectl.service import set_aside
 from slicectl.service.controller import Controller, inventory_of, out_of_service
+from slicectl.service.leadership import claim_of
 
 
 @dataclass
@@ -40,15 +44,20 @@ def nodes_by_guest(slice_: Slice) -> dict[str, str]:
 def begin_round(controller: Controller, fleet: Fleet, serials: Collection[int] | None, findings: Findings) -> "Round":
     """With no serials, for every slice and orphan on every host."""
     with controller.store.reading() as books:
-        inventory, mark, out = inventory_of(books), books.mark(), out_of_service(controller, books)
+        inventory, claim, out = inventory_of(books), claim_of(books), out_of_service(controller, books)
         slices = {slice_.serial: slice_ for slice_ in books.slices(ON_HOSTS, serials)}
+        rspecs = {serial: b"" if serials is None else books.rspec(serial) for serial in slices}  # a survey sends none
     goals: dict[int, Goal] = {}
     for serial in slices if serials is None else serials:
         slice_ = slices.get(serial)
         places = {*findings.strays.get(serial, ()), *(slice_.footprint if slice_ else ())}
         goals[serial] = {host: {} for host in sorted(places) if host in fleet.access.hosts}
         if slice_ and slice_.allocation and slice_.state is not State.RELEASING:
-            goals[serial] = {**goals[serial], **wanted_state(mark, slice_, fleet.access, inventory.substrate)}
+            wanted = wanted_state(claim.mark, slice_, fleet.access, inventory.substrate)
+            record = wanted_record(claim, slice_, rspecs[serial])
+            for host in set(slice_.allocation.hosts.values()):
+                wanted[host] |= record
+            goals[serial] = {**goals[serial], **wanted}
     if serials is not None:
         needed = {host for goal in goals.values() for host, wanted in goal.items() if wanted} | findings.answering
         needed |= {host for slice_ in slices.values() for host in slice_.homes.values()}
@@ -59,15 +68,28 @@ def begin_round(controller: Controller, fleet: Fleet, serials: Collection[int] |
         | findings.broken[serial].keys()
         for serial, slice_ in slices.items()
     }
-    push = Push(fleet, mark, goals, serials is None, left_alone)
-    return Round(controller, inventory, mark, out, slices, push, findings)
+    push = Push(fleet, claim, goals, serials is None, left_alone)
+    with controller.store.reading() as books:
+        ended = {each.serial: each for each in books.slices(set(State) - HOLDING, push.goals.keys() - slices.keys())}
+    push.compare(lambda serial, host: _erasable(slices.get(serial) or ended.get(serial), host, push))
+    return Round(controller, inventory, out, slices, push, findings)
+
+
+def _erasable(slice_: Slice | None, host: str, push: Push) -> set[str]:
+    """The guests whose files on this host nobody will miss. All others are set aside."""
+    if slice_ is None or host not in slice_.footprint:
+        return set()
+    is_rolled_back = slice_.state is State.RELEASING and slice_.fate in (State.FAILED, State.APPROVED)
+    if State.DELETED in (slice_.state, slice_.fate) or is_rolled_back:
+        return set(nodes_by_guest(slice_))
+    homes = ((guest, slice_.homes.get(node, host)) for guest, node in nodes_by_guest(slice_).items())
+    return {guest for guest, home in homes if home != host and guest in push.guests_on(home, slice_.serial)}
 
 
 @dataclass
 class Round:
     controller: Controller
     inventory: Inventory
-    mark: str
     out: dict[str, Trouble]
     slices: dict[int, Slice]  # as they were when the round began
     push: Push
@@ -103,6 +125,9 @@ class Round:
 
     def act(self) -> None:
         push = self.push
+        set_aside.list_new(self.controller, push, {})
+        set_aside.make_room(self.controller, push, self._arriving())
+        set_aside.erase_given_up(self.controller, push)
         for serial, slice_ in self.slices.items():
             push.trouble[serial] = self.cable_faults(slice_) | push.trouble[serial]
         for phase in Phase:
@@ -113,9 +138,20 @@ class Round:
                 for serial in serials:
                     push.upload(serial, partial(self._download, serial))
             push.act(phase, serials)
+        set_aside.list_new(self.controller, push, self.slices)
         for slice_ in self.slices.values():
             if slice_.travellers and not (slice_.may_return and self.is_blocked(slice_.serial)):
                 self._carry_one(slice_)
+
+    def _arriving(self) -> Counter[str]:
+        """By host, the disk that is booked for the guests that it is about to get."""
+        arriving: Counter[str] = Counter()
+        for serial, slice_ in self.slices.items():
+            if slice_.allocation and slice_.state is not State.RELEASING and self._goes_on(serial, Phase.PREPARE):
+                for guest, node in nodes_by_guest(slice_).items():
+                    if guest not in self.push.guests_on(host := slice_.allocation.hosts[node], serial):
+                        arriving[host] += slice_.request.reserved(slice_.request.node[node]).get(STORAGE, 0)
+        return arriving
 
     def _goes_on(self, serial: int, phase: Phase) -> bool:
         """A deployment or a move goes on only while all its hosts do. A repair does what it can."""
@@ -150,12 +186,13 @@ class Round:
     def _carry_one(self, slice_: Slice) -> None:
         """Only one, so that the next round sets it running before another leaves."""
         serial, fleet = slice_.serial, self.push.fleet
-        guests = guests_of(namespace_name(self.mark, serial), slice_, fleet.access, self.inventory.substrate)
+        guests = guests_of(namespace_name(self.push.claim.mark, serial), slice_, fleet.access, self.inventory.substrate)
         guest = min((each for each in guests if each.node.id in slice_.travellers), key=lambda each: not each.node.vm)
         source = slice_.homes[guest.node.id]
+        is_lost = self.out.get(source) is Trouble.DEAD
         try:
-            if self.out.get(source) is not Trouble.DEAD:
-                Transfer(fleet, self.mark, serial, guest, source).run()
+            if not is_lost:
+                Transfer(fleet, self.push.claim, serial, guest, source).run()
         except StoreFailure:
             raise
         except Failure as failure:
@@ -165,5 +202,11 @@ class Round:
             return
         with self.controller.store.writing() as books:
             stored = books.slice(serial)
-            books.save(replace(stored, homes={**stored.homes, guest.node.id: guest.host}))
+            homes = {node: home for node, home in stored.homes.items() if node != guest.node.id}
+            if not is_lost:  # with a home, what it left behind is erased
+                homes[guest.node.id] = guest.host
+            how = "has left a dead host for" if is_lost else "was taken with its files to"
+            detail = f'"{guest.node.id}" {how} {self.inventory.substrate.name(guest.host)}'
+            self.controller.record(books, stored.name, "guest moved", detail)
+            books.save(replace(stored, homes=homes))
         self.carried.add(serial)

@@ -2,29 +2,35 @@
 
 import logging
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Self
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
+from slicectl.inputs.uptime import uptime
 from slicectl.model.errors import Conflict, SlicectlError
 from slicectl.model.slice import ON_HOSTS
 from slicectl.service import triggers, webhook
+from slicectl.service.clock import reasons_to_hold
 from slicectl.service.controller import Controller
+from slicectl.service.leadership import why_not_leading
 from slicectl.service.leases import end_leases
 from slicectl.service.reconciler import reconcile_everything, reconcile_idle
 from slicectl.service.services import collect_all_reports
 from slicectl.service.starting import start_what_is_due
-from slicectl.service.timing import Mode, Reconfigure
+from slicectl.service.timing import Mode
 
 log = logging.getLogger(__name__)
 
 Job = Callable[[Controller], None]
 
 _POLL_SECONDS = 1.0
+_STEP_SECONDS = 2.0
 
 
 def finish_what_is_owed(controller: Controller) -> None:
@@ -36,11 +42,13 @@ def finish_what_is_owed(controller: Controller) -> None:
 
 
 class _Timetable(BaseTrigger):  # type: ignore[misc]
-    def __init__(self, timing: Reconfigure) -> None:
-        self._timing = timing
+    """It counts from now, so that the runs which a jump of the clock has skipped are not gone through one by one."""
+
+    def __init__(self, first: Callable[[], datetime], after: Callable[[datetime], datetime]) -> None:
+        self.first, self._after = first, after
 
     def get_next_fire_time(self, previous: datetime | None, now: datetime) -> datetime:
-        return self._timing.next_run(previous, previous or now)
+        return self.first() if previous is None else self._after(max(previous, now))
 
 
 class Scheduler:
@@ -76,14 +84,24 @@ class Scheduler:
         holds_lock = self._controller.store.backend.lock_check()
         jobs = self._jobs(self._controller.unattended(holds_lock))
         log.info("This controller runs the scheduler.")
+        for reason in reasons_to_hold(self._controller):
+            log.warning("%s", reason)
         self.leads = True
         jobs.start()
         try:
+            origin = self._clock_origin()
             while not self._stopping.wait(_POLL_SECONDS):
                 holds_lock()
+                earlier, origin = origin, self._clock_origin()
+                if abs(origin - earlier) > _STEP_SECONDS:
+                    for job in jobs.get_jobs():  # or they would wait for times that the clock has left
+                        job.modify(next_run_time=job.trigger.first())
         finally:
             self.leads = False
             jobs.shutdown()
+
+    def _clock_origin(self) -> float:
+        return self._controller.now().timestamp() - (uptime() or time.monotonic())
 
     def _jobs(self, controller: Controller) -> BackgroundScheduler:
         config = controller.config
@@ -91,8 +109,7 @@ class Scheduler:
         jobs = BackgroundScheduler(timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None})
 
         def add(job: Job, interval: timedelta) -> None:
-            seconds, now = interval.total_seconds(), controller.now()
-            jobs.add_job(self._run, "interval", (job, controller), seconds=seconds, next_run_time=now)
+            jobs.add_job(self._run, _Timetable(controller.now, lambda last: last + interval), (job, controller))
 
         add(finish_what_is_owed, config.leases.check_every)
         add(start_what_is_due, config.leases.check_every)
@@ -102,8 +119,10 @@ class Scheduler:
             add(webhook.deliver, config.leases.check_every)
         if config.reconfigure.mode is not Mode.OFF:
             add(triggers.on_failure, config.leases.check_every)
-            job, first = (triggers.on_schedule, controller), triggers.next_scheduled(controller)
-            jobs.add_job(self._run, _Timetable(config.reconfigure), job, next_run_time=first)
+            timetable = _Timetable(
+                partial(triggers.next_scheduled, controller), lambda last: config.reconfigure.next_run(last, last)
+            )
+            jobs.add_job(self._run, timetable, (triggers.on_schedule, controller))
         return jobs
 
     def _run(self, job: Job, controller: Controller) -> None:
@@ -111,7 +130,7 @@ class Scheduler:
         try:
             controller.right_to_push()()
             with controller.store.reading() as books:
-                has_work = job is webhook.deliver or books.inventory() is not None
+                has_work = job is webhook.deliver or (books.inventory() is not None and not why_not_leading(books))
             if has_work:
                 job(controller)
             outcome = "done"

@@ -1,17 +1,18 @@
 """A slice's install and execute services: fetching their files, and hearing how they went."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from multiprocessing.pool import ThreadPool
 
 from slicectl.deploy import downloads
 from slicectl.deploy.guest_shell import reaching
-from slicectl.deploy.services import ASKING, read_reports
+from slicectl.deploy.services import ASKING, download_name, read_reports
 from slicectl.model.access import Access
 from slicectl.model.errors import Failure
 from slicectl.model.slice import RUNNING, Report, Slice
 from slicectl.service.controller import Controller
 from slicectl.service.guests import whereabouts
+from slicectl.store.books import Books
 
 _AT_ONCE = 16
 _SECONDS = 10
@@ -28,6 +29,16 @@ def fetch_all(slice_: Slice, access: Access) -> Iterator[tuple[str, bytes | Fail
         else:
             room -= len(data)
             yield url, data
+
+
+def keep_downloads(books: Books, slice_: Slice, fetched: Mapping[str, bytes | Failure]) -> Slice:
+    """Stores the files. The slice then says which could not be fetched, and must be saved."""
+    for url, data in fetched.items():
+        if isinstance(data, bytes):
+            books.add_download(slice_.serial, download_name(url), data)
+    return replace(
+        slice_, downloads={url: "" if isinstance(data, bytes) else str(data) for url, data in fetched.items()}
+    )
 
 
 def collect_reports(controller: Controller, slice_: Slice) -> Slice:

@@ -1,7 +1,11 @@
 """Records what came of a round."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import timedelta
 
+from slicectl.deploy.facts import Step
+from slicectl.deploy.records import is_record_keeping
 from slicectl.model.plan import Trouble
 from slicectl.model.slice import RUNNING, Slice, State
 from slicectl.service.outages import note_outages
@@ -10,6 +14,7 @@ from slicectl.store.books import Books
 
 _WAITING = "; waiting to clean "
 _HOSTS_SHUNNED = 16
+_LONGEST_PAUSE = timedelta(minutes=5)
 
 
 def settle(round_: Round, is_repair: bool) -> list[int]:
@@ -22,11 +27,15 @@ def settle(round_: Round, is_repair: bool) -> list[int]:
                 continue
             if slice_ is None:
                 controller.record(books, None, "cleaned", f"removed what was left of slice {serial} on {hosts}")
-            elif is_repair and slice_.state in RUNNING and not slice_.leaving:
+            elif is_repair and slice_.state in RUNNING and not slice_.leaving and not _is_only_news(steps.values()):
                 controller.record(books, slice_.name, "repaired", f"on {hosts}")
         again = [serial for serial in round_.slices if _settle(round_, books, books.slice(serial))]
         note_outages(controller, books, round_)
     return again
+
+
+def _is_only_news(steps: Iterable[list[Step]]) -> bool:
+    return all(is_record_keeping(step) for own in steps for step in own)
 
 
 def _settle(round_: Round, books: Books, slice_: Slice) -> bool:
@@ -37,7 +46,7 @@ def _settle(round_: Round, books: Books, slice_: Slice) -> bool:
     troubles = sorted({*push.trouble[serial].items(), *broken.values()})
     trouble = "; ".join(f"{round_.inventory.substrate.name(host)}: {why.rstrip('.')}" for host, why in troubles)
     if slice_.state is State.DEPLOYING and round_.is_blocked(serial):
-        controller.advance(books, slice_, State.RELEASING, trouble, fate=State.FAILED)
+        _roll_back(round_, books, slice_, trouble)
         return True
     if slice_.state in RUNNING and slice_.may_return and round_.is_blocked(serial):
         controller.record(books, slice_.name, "move undone", trouble)
@@ -56,9 +65,24 @@ def _settle(round_: Round, books: Books, slice_: Slice) -> bool:
     return _settle_running(round_, books, slice_, trouble if round_.is_blocked(serial) or broken else "")
 
 
+def _roll_back(round_: Round, books: Books, slice_: Slice, trouble: str) -> None:
+    """A slice that started by itself keeps its booking, and is tried again."""
+    controller = round_.controller
+    if not slice_.attempts:
+        controller.advance(books, slice_, State.RELEASING, trouble, fate=State.FAILED)
+        return
+    if slice_.attempts == 1:
+        controller.record(books, slice_.name, "not started", f"{trouble}; it will be tried again")
+    pause = min(controller.config.leases.check_every * 2 ** min(slice_.attempts - 1, 20), _LONGEST_PAUSE)
+    shunned = tuple(sorted(round_.push.trouble[slice_.serial]))
+    again = {"fate": State.APPROVED, "retry_at": controller.now() + pause, "shunned": shunned}
+    controller.advance(books, slice_, State.RELEASING, trouble, **again)
+
+
 def _settle_release(round_: Round, books: Books, slice_: Slice, trouble: str) -> None:
     cause = slice_.reason.partition(_WAITING)[0]
     if not trouble:
+        cause = f"waiting to be tried again, since {cause}" if slice_.fate is State.APPROVED else cause
         round_.controller.advance(books, slice_, slice_.fate or State.DELETED, cause, fate=None, leaving=None)
     elif slice_.reason != cause + _WAITING + trouble:
         round_.controller.advance(books, slice_, State.RELEASING, cause + _WAITING + trouble)
@@ -74,6 +98,8 @@ def _settle_running(round_: Round, books: Books, slice_: Slice, trouble: str) ->
     slice_ = replace(
         slice_,
         host_warnings=round_.warnings(slice_),
+        is_newly_renewed=slice_.is_newly_renewed and slice_.ends != round_.slices[slice_.serial].ends,
+        shunned=() if slice_.state is State.DEPLOYING else slice_.shunned,
         stopped=tuple(node for node in slice_.stopped if node not in restarted),
         restarting=tuple(node for node in slice_.restarting if node not in restarted),
     )
@@ -82,4 +108,4 @@ def _settle_running(round_: Round, books: Books, slice_: Slice, trouble: str) ->
         books.save(slice_)
     else:
         round_.controller.advance(books, slice_, state, trouble)
-    return bool(restarted)
+    return bool(restarted) or slice_.is_newly_renewed

@@ -1,6 +1,6 @@
 """The slices that another inventory would not carry."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from slicectl.model.inventory import Inventory
@@ -15,13 +15,21 @@ def stranded(books: Books, current: Inventory, proposed: Inventory, now: datetim
     found: dict[str, str] = {}
     kept: list[Hold] = []
     for slice_ in sorted(books.slices(HOLDING), key=lambda each: each.state in ON_PAPER):
-        own = Hold(max(now, slice_.starts).timestamp(), slice_.ends.timestamp(), slice_.holds())
-        used = peak((each for each in kept if not own.amounts.keys().isdisjoint(each.amounts)), own.starts, own.ends)
-        if faults := list(_faults(current, proposed, slice_)) or overbooked(proposed.substrate, own.amounts, used):
-            found[slice_.name] = ", ".join(dict.fromkeys(faults))
+        if faults := obstacles(current, proposed, slice_, kept, now):
+            found[slice_.name] = ", ".join(faults)
         else:
-            kept.append(own)
+            kept.append(slice_.booking())
     return found
+
+
+def obstacles(
+    current: Inventory, proposed: Inventory, slice_: Slice, others: Iterable[Hold], now: datetime
+) -> list[str]:
+    """Why the slice cannot stay as it is, beside the others."""
+    own = slice_.booking()
+    beside = (each for each in others if not own.amounts.keys().isdisjoint(each.amounts))
+    used = peak(beside, max(now.timestamp(), own.starts), own.ends)
+    return list(dict.fromkeys(_faults(current, proposed, slice_))) or overbooked(proposed.substrate, own.amounts, used)
 
 
 def _faults(current: Inventory, proposed: Inventory, slice_: Slice) -> Iterator[str]:

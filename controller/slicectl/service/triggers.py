@@ -4,7 +4,8 @@ import logging
 from dataclasses import replace
 from datetime import datetime
 
-from slicectl.deploy.fencing import answers
+from slicectl.deploy.fencing import sign_of_life
+from slicectl.deploy.ssh import Life
 from slicectl.model.allocation import Allocation
 from slicectl.model.errors import BadInput, Conflict, Unknown, did_you_mean
 from slicectl.model.plan import Outage, Plan, PlanState, Trouble
@@ -12,9 +13,11 @@ from slicectl.model.slice import HOLDING, Slice, State
 from slicectl.model.substrate import Substrate, short_name
 from slicectl.reconfigure.room import make_room
 from slicectl.service import plans
+from slicectl.service.clock import reasons_to_hold
 from slicectl.service.controller import Controller, inventory_of, out_of_service, slice_named
 from slicectl.service.dead_hosts import catch_up
 from slicectl.service.timing import Mode
+from slicectl.store.books import Books
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +41,7 @@ def _may_run(controller: Controller, is_urgent: bool = False) -> bool:
     return (
         timing.mode is not Mode.OFF
         and not is_paused(controller)
+        and not reasons_to_hold(controller)
         and (is_urgent or not timing.is_quiet(controller.now()))
     )
 
@@ -50,13 +54,21 @@ def _run(controller: Controller, trigger: str, only_forced: bool = False) -> Non
         log.warning("%s", failure)
 
 
+def _last_run(controller: Controller, books: Books, trigger: str) -> datetime | None:
+    """A clock that went back leaves runs in the future, which must not hold up the next."""
+    times = (plan.time for plan in books.plans(most=200) if plan.trigger == trigger)
+    return next((time for time in times if time <= controller.now()), None)
+
+
 def next_scheduled(controller: Controller) -> datetime:
     with controller.store.reading() as books:
-        last = next((plan.time for plan in books.plans(most=200) if plan.trigger == SCHEDULE), None)
+        last = _last_run(controller, books, SCHEDULE)
     return controller.config.reconfigure.next_run(last, controller.now())
 
 
 def on_schedule(controller: Controller) -> None:
+    if reasons_to_hold(controller):
+        return
     with plans.run_lock(controller, wait=True):
         if _may_run(controller):
             _run(controller, SCHEDULE)
@@ -70,8 +82,8 @@ def on_failure(controller: Controller) -> None:
         if not failed:
             return
         due = max(outage.since + grace for outage in books.outages() if outage.component in failed)
-        last = next((plan for plan in books.plans(most=50) if plan.trigger == FAILURE), None)
-    if (last is None or last.time < due or last.time + grace <= controller.now()) and _may_run(controller, True):
+        last = _last_run(controller, books, FAILURE)
+    if (last is None or last < due or last + grace <= controller.now()) and _may_run(controller, True):
         with plans.run_lock(controller, wait=True):
             _run(controller, FAILURE, only_forced=True)
 
@@ -137,7 +149,7 @@ def _require_silence(controller: Controller, host: str) -> None:
     name = inventory.substrate.name(host)
     if not inventory.access or host not in inventory.access.hosts:
         raise BadInput(f"--dead is for hosts in the hosts file, and {name} is not one.")
-    if answers(inventory.access.hosts[host]):
+    if sign_of_life(inventory.access.hosts[host]) >= Life.SSH_SERVER:
         raise Conflict(f"{name} answers, so it is not dead. Drain it without --dead, and its guests keep their files.")
 
 

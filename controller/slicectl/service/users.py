@@ -128,6 +128,8 @@ def remove(controller: Controller, name: str) -> None:
         former = f"{name} (removed)"  # so that a later user of the name does not see their history
         for slice_ in books.slices(owner=name):
             books.save(replace(slice_, owner=former))
+        for entry in books.salvage.kept(name):
+            books.salvage.save(replace(entry, owner=former))
         books.history.pass_on(name, former)
         books.accounts.remove(name)
         controller.record(books, None, "user removed", name)

@@ -9,12 +9,17 @@ import httpx
 
 from slicectl.model.errors import Failure
 from slicectl.model.slice import Event
+from slicectl.service.clock import steady_now
 from slicectl.service.controller import Controller
 from slicectl.service.documents import of_event
 from slicectl.store.rows import Page
 
-_REVIEWS = {"pending", "plan proposed"}
-_FAILURES = {"failed", "degraded", "down", "plan failed", "move undone", "cannot be moved", "shut down"}
+_FAILURES = ["failed", "degraded", "down", "plan failed", "move undone", "cannot be moved", "shut down", "not started"]
+_KINDS = {  # by action
+    **dict.fromkeys(["pending", "plan proposed"], "review"),
+    **dict.fromkeys([*_FAILURES, "lead lost", "clock jumped", "other mark"], "failure"),
+    **dict.fromkeys(["expiring", "set aside", "salvage erased"], "expiry"),
+}
 _TOO_OLD = timedelta(days=1)
 _TURN = timedelta(seconds=3)  # then the rest waits for the next run, so that `serve` can stop
 _SECONDS = 10
@@ -22,7 +27,7 @@ _SECONDS = 10
 
 def deliver(controller: Controller) -> None:
     """In order, and at least once. What happened before there was a webhook is not told."""
-    deadline = controller.now() + _TURN
+    now, deadline = steady_now(controller), controller.now() + _TURN
     while True:
         with controller.store.reading() as books:
             done, last = books.history.notified(), books.history.last()
@@ -30,7 +35,7 @@ def deliver(controller: Controller) -> None:
         if done is not None and not events:
             return
         for event in events:
-            if event.action in _REVIEWS | _FAILURES and controller.now() - event.time < _TOO_OLD:
+            if event.action in _KINDS and now - event.time < _TOO_OLD:
                 controller.right_to_push()()
                 _post(controller, event)
                 _note(controller, event.number)
@@ -49,7 +54,7 @@ def _post(controller: Controller, event: Event) -> None:
     assert hook.url is not None
     # Chat services show `text`, and would read <!channel> in it as a command.
     text = escape(" ".join(filter(None, [event.slice, f"{event.action}:", event.detail])), quote=False)
-    kind = "review" if event.action in _REVIEWS else "failure"
+    kind = _KINDS[event.action]
     body, headers = json.dumps(of_event(event) | {"kind": kind, "text": text}), {"Content-Type": "application/json"}
     if hook.secret:
         headers["X-Slicectl-Signature"] = f"sha256={hmac.digest(hook.secret.encode(), body.encode(), 'sha256').hex()}"

@@ -38,7 +38,7 @@ def write_backup(store: Store, file: Path, files: Mapping[str, bytes]) -> None:
 def restore_backup(
     store: Store, file: Path, around: Callable[[Books, Books], AbstractContextManager[None]]
 ) -> dict[str, bytes]:
-    """Replaces everything, in one transaction with `around`, which gets the backup's books and ours. Returns the files."""
+    """Replaces everything, in one transaction with `around`, which gets its books and ours. Returns its files."""
     with _opened(file) as (backend, source), store.transaction(writes=True) as target:
         books = Books(target, store.backend, {})
         with around(Books(source, backend, {}), books):

@@ -150,6 +150,11 @@ class Books:
         late = unreviewed | (slices.c.due <= now.timestamp())
         return self._slices(sa.select(slices.c.record).where(slices.c.state.in_(ON_PAPER), late))
 
+    def ending(self, states: Collection[State], by: datetime) -> list[Slice]:
+        return self._slices(
+            sa.select(slices.c.record).where(slices.c.state.in_(states), slices.c.due <= by.timestamp())
+        )
+
     def counts(self) -> dict[State, int]:
         query = sa.select(slices.c.state, sa.func.count()).group_by(slices.c.state)
         return {State(state): count for state, count in self._connection.execute(query)}
@@ -167,10 +172,15 @@ class Books:
 
     def claim_serial(self, slice_: Slice, rspec: bytes) -> None:
         """For a slice that already has one, which replaces any other of that serial. It must be saved likewise."""
-        row = {"name": slice_.name, "state": slice_.state, "owner": slice_.owner, "rspec": rspec, "record": ""}
-        row |= {"retry_key": None, "refusal_bytes": None}
+        own = {"name": slice_.name, "state": slice_.state, "owner": slice_.owner, "rspec": rspec, "record": ""}
+        row = own | dict.fromkeys(["retry_key", "refusal_bytes"])
         if not self._connection.execute(slices.update().where(slices.c.serial == slice_.serial), row).rowcount:
             self._connection.execute(slices.insert(), row | {"serial": slice_.serial})
+
+    def free_names_and_ports(self) -> None:
+        """So that they can be shared out anew. Each slice that holds capacity must then be saved."""
+        self._connection.execute(slices.update().where(slices.c.held_name.is_not(None)).values(held_name=None))
+        self._connection.execute(ports.delete())
 
     def skip_serials(self, beyond: int = 0) -> None:
         """Hosts may hold slices that these books never knew. No new slice may get their serials, and their guests."""

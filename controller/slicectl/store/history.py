@@ -14,13 +14,13 @@ class History:
     def __init__(self, connection: sa.Connection) -> None:
         self._connection = connection
 
-    def record(self, event: Event) -> None:
+    def record(self, event: Event, owner: str | None = None) -> None:
         latest = sa.select(slices.c.owner).where(slices.c.name == event.slice).order_by(slices.c.serial.desc()).limit(1)
         row = {
             "time": event.time.isoformat(),
             "actor": event.actor,
             "slice": event.slice,
-            "owner": event.slice and self._connection.scalar(latest),
+            "owner": event.slice and (self._connection.scalar(latest) if owner is None else owner),
             "action": event.action,
             "detail": event.detail.replace("\0", "\ufffd").encode(errors="replace").decode(),  # or it is no SQL text
         }
@@ -30,7 +30,15 @@ class History:
         query = events.select().where(events.c.id > page.after).order_by(events.c.id).limit(page.most)
         query = query if name is None else query.where(events.c.slice == name)
         return [
-            Event(datetime.fromisoformat(row.time), row.actor, row.slice, row.action, row.detail, row.id)
+            Event(
+                datetime.fromisoformat(row.time),
+                row.actor,
+                row.slice,
+                row.action,
+                row.detail,
+                row.id,
+                row.owner or None,
+            )
             for row in self._connection.execute(query if owner is None else query.where(events.c.owner == owner))
         ]
 
@@ -46,6 +54,11 @@ class History:
     def has(self, witness: Witness) -> bool:
         time = self._connection.scalar(sa.select(events.c.time).where(events.c.id == witness.number))
         return not witness.number or time == witness.time
+
+    def mentions(self, action: str, words: str) -> bool:
+        """Among the events that are about no slice."""
+        found = sa.select(events.c.id).where(events.c.slice.is_(None), events.c.action == action)
+        return self._connection.scalar(found.where(events.c.detail.contains(words)).limit(1)) is not None
 
     def pass_on(self, owner: str, successor: str) -> None:
         self._connection.execute(events.update().where(events.c.owner == owner).values(owner=successor))

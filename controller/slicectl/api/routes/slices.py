@@ -50,7 +50,7 @@ def delete(desk: Pusher, name: str, force: bool = False) -> Response:
 
 
 @router.post("/slices/{name}/renew", responses=_SLICE)
-def renew(desk: Caller, name: str, renewal: shapes.Renewal) -> Response:
+def renew(desk: Pusher, name: str, renewal: shapes.Renewal) -> Response:
     return reply(desk.renew(name, read_when(None, renewal.length, renewal.until, UTC)))
 
 

@@ -59,3 +59,9 @@ def probe(desk: Pusher) -> Response:
 def verify(desk: Pusher, repair: bool = False) -> Response:
     """For operators: checks the books, and the hosts against them."""
     return reply(desk.verify(repair))
+
+
+@router.post("/clock", responses=gives(shapes.Clock))
+def clock(desk: Caller, accept: bool = False, shift: bool = False) -> Response:
+    """For operators: whether the controller's clock has jumped, and going on from there."""
+    return reply(desk.clock(accept, shift))

@@ -10,18 +10,24 @@ GUEST_INIT='
     mkdir -p /etc/ssh /root /home /run/sshd /var/tmp /var/log /tmp /usr/local/bin
     for file in alternatives protocols services; do [ -e /etc/$file ] || ln -sfn /.$file /etc/$file; done
     shell=/bin/bash && [ -x $shell ] || shell=/bin/sh
-    [ -e /etc/passwd ] || printf "%s\n" "root:x:0:0:root:/root:$shell" sshd:x:0:0::/:/bin/false >/etc/passwd
-    [ -e /etc/group ] || echo root:x:0: >/etc/group
-    [ -e /etc/hosts ] || for pair in 127.0.0.1=localhost ::1=localhost "$@"; do echo "${pair%=*} ${pair#*=}"; done >/etc/hosts
+    # Arguments: a file, and its lines. On a full disk it is left as it was, and never empty or cut short.
+    write() {
+        file=$1 && shift && printf "%s\n" "$@" >"$file.new" && mv "$file.new" "$file" && return
+        rm -f "$file.new" && echo "its $file cannot be written: the disk may be full" >&2 && exit 1
+    }
+    [ -s /etc/passwd ] || write /etc/passwd "root:x:0:0:root:/root:$shell" sshd:x:0:0::/:/bin/false
+    [ -s /etc/group ] || write /etc/group root:x:0:
+    [ -s /etc/hosts ] ||
+        write /etc/hosts "$(for pair in 127.0.0.1=localhost ::1=localhost "$@"; do echo "${pair%=*} ${pair#*=}"; done)"
     hostname "$name"
     echo "$forwards" >/proc/sys/net/ipv4/ip_forward && ip link set dev lo up || exit 1
     # Requests are full of sudo, and the real one cannot work where there is only root.
-    printf "%s\n" "#!/bin/sh" "while :; do case \$1 in
-        -u | -g | --user | --group) shift 2 ;; -*) shift ;; *) exec env \"\${@:-sh}\" ;; esac; done" >/usr/local/bin/sudo &&
-        chmod 755 /usr/local/bin/sudo
+    [ -s /usr/local/bin/sudo ] || write /usr/local/bin/sudo "#!/bin/sh" "while :; do case \$1 in
+        -u | -g | --user | --group) shift 2 ;; -*) shift ;; *) exec env \"\${@:-sh}\" ;; esac; done"
+    [ -x /usr/local/bin/sudo ] || chmod 755 /usr/local/bin/sudo
     state=ready key=/etc/ssh/ssh_host_ed25519_key nap=86400
     serve() {
-        { [ -e $key ] || ssh-keygen -q -t ed25519 -N "" -f $key; } &&
+        { [ -s $key ] || { rm -f $key && ssh-keygen -q -t ed25519 -N "" -f $key; }; } &&
             /usr/sbin/sshd -f /dev/null -h $key -o AuthenticationMethods=publickey -o StrictModes=no \
                 -o "AuthorizedKeysFile /.slicectl/authorized_keys .ssh/authorized_keys" \
                 -o "Subsystem sftp internal-sftp"
@@ -44,17 +50,6 @@ harmless_setgroups() {
     printf '\6\0\0\0\0\0\5\0\6\0\0\0\0\0\377\177'
 }
 
-# Arguments: a container's folder, its user id, then other folders to make. It also sets `demote` for that user.
-own_folders() {
-    place=$1 uid=$2
-    shift 2
-    mkdir -p "$place" "$@" && set -- "$place/root" "$place/local" "$place/src" || return
-    [ -d "$3" ] || mkdir -m 700 "$@" || [ -d "$3" ] || return
-    # Within a container only a few ids exist.
-    ! is_root || chown "$uid:$uid" "$@" 2>/dev/null || { uid=65534 && chown "$uid:$uid" "$@"; } || return
-    unprivileged "$uid"
-}
-
 # Arguments: guest, user id, image folder, host name, whether it forwards, then address=name pairs.
 # Bubblewrap builds the root as a user without privileges. A second user namespace within it makes the guest
 # root of its own network, and locks the mounts against it.
@@ -62,12 +57,15 @@ start_container() {
     guest=$1 image=$3 home=$DATA/$SLICE/$1 own=$RUN/$SLICE/$1
     root=$home/root
     own_folders "$home" "$2" "$own/shared" "$DATA/$SLICE/downloads"
+    unfold_long_paths
     shift 3
     # An earlier life may have left links where mount points go.
     for entry in usr proc dev .alternatives .protocols .services .slicectl .downloads; do
         [ ! -L "$root/$entry" ] || rm "$root/$entry"
     done
-    (cd "$root" && rm -rf bin sbin lib lib64 && ln -s usr/bin usr/sbin usr/lib usr/lib64 .)
+    # Only if they are wrong, since on a full disk they could not be made again.
+    [ "$(cd "$root" && readlink bin sbin lib lib64 | tr '\n' ' ')" = 'usr/bin usr/sbin usr/lib usr/lib64 ' ] ||
+        (cd "$root" && rm -rf bin sbin lib lib64 && ln -s usr/bin usr/sbin usr/lib usr/lib64 .)
     extras=
     for entry in local src; do [ ! -d "$image/usr/$entry" ] || extras="$extras --bind $home/$entry /usr/$entry"; done
     for entry in alternatives protocols services; do extras="$extras --ro-bind-try $image/etc/$entry /.$entry"; done

@@ -6,13 +6,7 @@ pack_guest() {
     if is_vm "$1"; then
         mkdir -p "$DATA/$SLICE/$1.vm" && exec tar -c --sparse --ignore-failed-read -C "$DATA/$SLICE/$1.vm" disk.qcow2
     fi
-    own_folders "$DATA/$SLICE/$1" "$2" && as_owner tar -c --sparse -C "$DATA/$SLICE/$1" root local src
-}
-
-# The files are the experimenter's, so they are read and written with no more than the guest's rights.
-as_owner() {
-    # shellcheck disable=SC2086
-    setpriv $demote unshare --map-root-user "$@"
+    pack_container "$DATA/$SLICE/$1" "$2"
 }
 
 # Arguments: the guest's folder name, user id.
@@ -21,7 +15,7 @@ unpack_guest() {
     erase "$folder" && mkdir -p "$folder" || return
     case $1 in
         *.vm) chmod 711 "$folder" && tar -x --no-same-owner -C "$folder" ;;
-        *) own_folders "$folder" "$2" && as_owner tar -x -p --no-same-owner -C "$folder" ;;
+        *) unpack_container "$folder" "$2" ;;
     esac || { erase "$folder"; return 1; }
 }
 

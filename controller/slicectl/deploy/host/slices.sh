@@ -33,19 +33,23 @@ all_slices() {
 observe() {
     interfaces=$(ip -j link show) || exit 1
     printf '@interfaces %s\n' "$interfaces"
+    observe_claim
+    observe_aside
     for serial; do
         SLICE=$PREFIX$serial
         [ -e "/run/netns/$SLICE" ] || [ -e "$RUN/$SLICE" ] || [ -e "$DATA/$SLICE" ] || continue
         echo "@slice $serial"
+        observe_record
         observe_guests
         observe_links
     done
 }
 
-erase() { rm -rf "$@" 2>/dev/null || { chmod -R u+rwx "$1" && rm -rf "$@"; }; }
+erase() { rm -rf "$@" 2>/dev/null || { chmod -R u+rwx "$@" 2>/dev/null; rm -rf "$@"; }; }
 
+# It erases no guest: one that is still here is set aside.
 remove_slice() {
-    for each in $(all_guests); do stop_guest "$each"; done
+    for each in $(all_guests); do set_aside "$each"; done
     [ ! -e "/run/netns/$SLICE" ] || ip netns del "$SLICE"
     erase "$DATA/$SLICE" "$RUN/$SLICE"
 }

@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Request, Response
 
+from slicectl.api.routes.salvage import tar_reply
 from slicectl.draw.slices import placement, request_graph
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.moments import parse_moment
@@ -57,6 +58,7 @@ def slice_page(request: Request, desk: Visitor, name: str) -> Response:
         slice=slice_,
         events=desk.events(name)[0][::-1][:200],
         manifest=desk.manifest(name) if slice_["state"] in HOLDING else None,
+        salvage=[each for each in desk.salvage() if each["slice"] == name],
         graph=request_graph(slice_) if is_placed else None,
         place=placement(slice_, inventory_of(desk)) if is_placed else None,
     )
@@ -65,6 +67,12 @@ def slice_page(request: Request, desk: Visitor, name: str) -> Response:
 @router.get("/{name}/manifest.xml")
 def manifest_file(desk: Visitor, name: str) -> Response:
     return download(desk.manifest(name), f"{name}.manifest.xml")
+
+
+@router.get("/{name}/salvage/{number}")
+def salvaged_file(desk: Visitor, name: str, number: int) -> Response:
+    node = next((each["node"] for each in desk.salvage() if each["number"] == number), "")
+    return tar_reply(desk.salvaged_files(name, node, number), f"{name}-{number}.tar")
 
 
 @router.post("/{name}/renew")

@@ -26,7 +26,5 @@ def upgrade() -> None:
         sa.Column("seen", sa.Double, nullable=False),
         sa.Column("has_jumped", sa.Boolean, nullable=False),
     )
-    op.execute(
-        "UPDATE bookings SET starts = 0 WHERE slice IN"
-        " (SELECT serial FROM slices WHERE state IN ('deploying', 'active', 'degraded', 'releasing'))"
-    )
+    on_hosts = """SELECT serial FROM slices WHERE held_name IS NOT NULL AND record LIKE '%"footprint":["%'"""
+    op.execute(f"UPDATE bookings SET starts = 0 WHERE slice IN ({on_hosts})")
