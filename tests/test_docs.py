@@ -105,7 +105,7 @@ def test_the_commands_of_the_other_pages_run(checkout, cluster, monkeypatch):
             assert cli(*words).out, words
     (refused,) = commands("docs/refusals.md")
     assert cli(*refused, status=3).out in (ROOT / "docs/refusals.md").read_text()
-    backup, restore = commands("docs/operations.md")
+    backup, restore = commands("docs/recovery.md")[:2]
     cli(*backup)
     monkeypatch.setenv("SLICECTL_DATABASE_URL", cluster.new_database())
     cli(*restore)
