@@ -125,6 +125,7 @@ def test_the_scheduler_expires_one_slice_and_moves_another(ring):
     assert ring.counters("h4")["eth1"] > before + 1500
     ring("verify")
     ring("delete", "stream")
+    ring("salvage", "erase", "brief")
     settles(lambda: ring.picture("h4"), untouched)
 
 

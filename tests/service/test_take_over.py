@@ -223,6 +223,20 @@ def test_what_runs_comes_before_what_stale_books_had_promised(lab):
 
 
 @pytest.mark.sqlite
+def test_slices_whose_time_is_up_do_not_overbook_at_a_take_over(lab, clock):
+    lab("lab", "up", lab.file(advertisement([("a", "b", 10_000)])))
+    whole = request("xy", [("x", "y", 10_000)])
+    lab.deploy("first", whole, "--for", "1h")
+    lab("backup", file := lab.folder / "backup")
+    lab("delete", "first")
+    lab.deploy("second", whole, "--for", "1h")
+    lab("restore", file, "--force")
+    clock.wait(hours=2)
+    assert changes(lab.json("take-over", "--apply")) == {"second": "adopted", "first": "ended"}
+    assert lab.booked()["c0"] == 10_000
+
+
+@pytest.mark.sqlite
 def test_a_slice_without_a_record_is_set_aside(ring):
     ring("backup", file := ring.folder / "backup")
     working(ring, "a", request({"x": "h1"}))
@@ -246,3 +260,17 @@ def test_a_take_over_that_is_cut_short_can_be_run_again(lab, monkeypatch):
         if not died:
             break
     assert step >= 5
+
+
+@pytest.mark.sqlite
+def test_books_from_the_middle_of_a_deployment_erase_nothing_by_rolling_it_back(ring, monkeypatch):
+    ring.submit("a", PAIR)
+    assert dies_at(monkeypatch, 5, lambda: ring("approve", "a"))
+    assert (ring.json("show", "a")["state"], ring.host("h1", "ls /run/disk") != "") == ("deploying", True)
+    shutil.copy(ring.state / "slicectl.db", ring.folder / "snapshot")
+    ring("approve", "a")
+    ring.guest("a", "client", "echo work >/root/file")
+    shutil.copy(ring.folder / "snapshot", ring.state / "slicectl.db")  # no host has seen a later event
+    ring.host("h2", "ip link set dev eth2 down")
+    ring("verify", "--repair", status=None)
+    assert (ring.json("show", "a")["state"], ring.salvaged("a", "client")["root/file"]) == ("failed", "work\n")

@@ -36,7 +36,7 @@ class Transfer:
     def _migrate(self) -> None:
         guest, target = self.guest, self.fleet.access.hosts[self.guest.host]
         files = vm_files(guest, facts.namespace_name(self.claim.mark, self.serial), target.data_dir)
-        steps = [shell_step("erase_guest", guest.name), *files, shell_step("furnish", guest.name, "incoming", "")]
+        steps = [shell_step("make_way", guest.name), shell_step("furnish", guest.name, "incoming", ""), *files]
         self._change(guest.host, steps)
         login = target.login
         address = f"[{login.address}]" if ":" in login.address else login.address

@@ -51,15 +51,16 @@ def verdicts(
 ) -> list[Verdict]:
     """`stored` has the slices that hold capacity, and any other whose serial the hosts have."""
     wishes = [wish for serial in sorted({*stored, *seen}) for wish in _wishes(serial, stored, seen, silent, inventory)]
-    # What runs comes first, then what was promised, and last what would have to be built from nothing.
-    wishes.sort(key=lambda wish: (wish.fate is Fate.REBUILT, bool(wish.slice and wish.slice.state in ON_PAPER)))
+    wishes.sort(key=_precedence)
     granted: list[Verdict] = []
     holds: list[Hold] = []
     names: set[str] = set()
     for wish in wishes:
         if (slice_ := wish.slice) and slice_.state in HOLDING:
             faults = obstacles(inventory, inventory, slice_, holds, now)
-            if slice_.name in names and wish.fate in (Fate.KEPT, Fate.REBUILT):
+            if wish.fate is Fate.REBUILT and slice_.ends <= now:
+                faults = ["its lease has ended"]
+            elif slice_.name in names and wish.fate in (Fate.KEPT, Fate.REBUILT):
                 faults.append("a later slice has its name")
             elif slice_.name in names:
                 name = f"{slice_.name[:50]}-{slice_.serial}"
@@ -71,6 +72,15 @@ def verdicts(
                 names.add(slice_.name)
         granted.append(wish)
     return granted
+
+
+def _precedence(wish: Verdict) -> int:
+    """What the hosts vouch for, what the books say runs, what they promised, and last what would start from nothing."""
+    if wish.rspec:
+        return 0
+    if wish.fate is Fate.REBUILT:
+        return 3
+    return 2 if wish.slice and wish.slice.state in ON_PAPER else 1
 
 
 def _denied(wish: Verdict, slice_: Slice, faults: Sequence[str], now: datetime) -> Verdict:

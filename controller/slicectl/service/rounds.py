@@ -33,6 +33,7 @@ class Findings:
     strays: dict[int, set[str]] = field(default_factory=dict)  # hosts that hold something of each slice
     silent: dict[str, str] = field(default_factory=dict)  # hosts that need not be waited for again, with why
     answering: set[str] = field(default_factory=set)
+    made: dict[int, set[str]] = field(default_factory=lambda: defaultdict(set))  # the guests that they began, by slice
     # By slice and guest: the host and the message of a failure, which the rest of the slice must not wait for.
     broken: dict[int, dict[str, tuple[str, str]]] = field(default_factory=lambda: defaultdict(dict))
 
@@ -71,17 +72,18 @@ def begin_round(controller: Controller, fleet: Fleet, serials: Collection[int] |
     push = Push(fleet, claim, goals, serials is None, left_alone)
     with controller.store.reading() as books:
         ended = {each.serial: each for each in books.slices(set(State) - HOLDING, push.goals.keys() - slices.keys())}
-    push.compare(lambda serial, host: _erasable(slices.get(serial) or ended.get(serial), host, push))
+    push.compare(lambda serial, host: _erasable(slices.get(serial) or ended.get(serial), host, push, findings))
     return Round(controller, inventory, out, slices, push, findings)
 
 
-def _erasable(slice_: Slice | None, host: str, push: Push) -> set[str]:
+def _erasable(slice_: Slice | None, host: str, push: Push, findings: Findings) -> set[str]:
     """The guests whose files on this host nobody will miss. All others are set aside."""
     if slice_ is None or host not in slice_.footprint:
         return set()
-    is_rolled_back = slice_.state is State.RELEASING and slice_.fate in (State.FAILED, State.APPROVED)
-    if State.DELETED in (slice_.state, slice_.fate) or is_rolled_back:
+    if State.DELETED in (slice_.state, slice_.fate):
         return set(nodes_by_guest(slice_))
+    if slice_.fate in (State.FAILED, State.APPROVED):  # stale books may be rolling back what has long been in use
+        return findings.made[slice_.serial]
     homes = ((guest, slice_.homes.get(node, host)) for guest, node in nodes_by_guest(slice_).items())
     return {guest for guest, home in homes if home != host and guest in push.guests_on(home, slice_.serial)}
 
@@ -125,11 +127,15 @@ class Round:
 
     def act(self) -> None:
         push = self.push
-        set_aside.list_new(self.controller, push, {})
-        set_aside.make_room(self.controller, push, self._arriving())
-        set_aside.erase_given_up(self.controller, push)
         for serial, slice_ in self.slices.items():
             push.trouble[serial] = self.cable_faults(slice_) | push.trouble[serial]
+        disk_needed: Counter[str] = Counter()
+        for slice_, guest, node, host in self._newcomers():
+            self.findings.made[slice_.serial].add(guest)
+            disk_needed[host] += slice_.request.reserved(slice_.request.node[node]).get(STORAGE, 0)
+        set_aside.list_new(self.controller, push, {})
+        set_aside.make_room(self.controller, push, disk_needed)
+        set_aside.erase_given_up(self.controller, push)
         for phase in Phase:
             serials = [serial for serial in push.goals if self._goes_on(serial, phase)]
             if phase is not Phase.SWITCH:
@@ -143,15 +149,14 @@ class Round:
             if slice_.travellers and not (slice_.may_return and self.is_blocked(slice_.serial)):
                 self._carry_one(slice_)
 
-    def _arriving(self) -> Counter[str]:
-        """By host, the disk that is booked for the guests that it is about to get."""
-        arriving: Counter[str] = Counter()
+    def _newcomers(self) -> Iterator[tuple[Slice, str, str, str]]:
+        """Each guest that its host is about to get: its slice, name, node and host."""
         for serial, slice_ in self.slices.items():
             if slice_.allocation and slice_.state is not State.RELEASING and self._goes_on(serial, Phase.PREPARE):
                 for guest, node in nodes_by_guest(slice_).items():
-                    if guest not in self.push.guests_on(host := slice_.allocation.hosts[node], serial):
-                        arriving[host] += slice_.request.reserved(slice_.request.node[node]).get(STORAGE, 0)
-        return arriving
+                    host = slice_.allocation.hosts[node]
+                    if host in self.push.observed and guest not in self.push.guests_on(host, serial):
+                        yield slice_, guest, node, host
 
     def _goes_on(self, serial: int, phase: Phase) -> bool:
         """A deployment or a move goes on only while all its hosts do. A repair does what it can."""
@@ -189,7 +194,8 @@ class Round:
         guests = guests_of(namespace_name(self.push.claim.mark, serial), slice_, fleet.access, self.inventory.substrate)
         guest = min((each for each in guests if each.node.id in slice_.travellers), key=lambda each: not each.node.vm)
         source = slice_.homes[guest.node.id]
-        is_lost = self.out.get(source) is Trouble.DEAD
+        is_gone = source in self.push.observed and guest.name not in self.push.guests_on(source, serial)
+        is_lost = is_gone or self.out.get(source) is Trouble.DEAD
         try:
             if not is_lost:
                 Transfer(fleet, self.push.claim, serial, guest, source).run()
@@ -205,7 +211,7 @@ class Round:
             homes = {node: home for node, home in stored.homes.items() if node != guest.node.id}
             if not is_lost:  # with a home, what it left behind is erased
                 homes[guest.node.id] = guest.host
-            how = "has left a dead host for" if is_lost else "was taken with its files to"
+            how = "goes without files to" if is_lost else "was taken with its files to"
             detail = f'"{guest.node.id}" {how} {self.inventory.substrate.name(guest.host)}'
             self.controller.record(books, stored.name, "guest moved", detail)
             books.save(replace(stored, homes=homes))

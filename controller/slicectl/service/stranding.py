@@ -5,7 +5,7 @@ from datetime import datetime
 
 from slicectl.model.inventory import Inventory
 from slicectl.model.slice import HOLDING, ON_HOSTS, ON_PAPER, Slice
-from slicectl.model.timeline import Hold, peak
+from slicectl.model.timeline import INSTANT, Hold, peak
 from slicectl.model.verifier import check_shape, overbooked
 from slicectl.store.books import Books
 
@@ -26,9 +26,15 @@ def obstacles(
     current: Inventory, proposed: Inventory, slice_: Slice, others: Iterable[Hold], now: datetime
 ) -> list[str]:
     """Why the slice cannot stay as it is, beside the others."""
-    own = slice_.booking()
-    beside = (each for each in others if not own.amounts.keys().isdisjoint(each.amounts))
-    used = peak(beside, max(now.timestamp(), own.starts), own.ends)
+    present = now.timestamp()
+
+    def from_now(hold: Hold) -> Hold:  # one that has ended is there until it is cleaned away
+        return Hold(max(hold.starts, present), max(hold.ends, present + INSTANT), hold.amounts)
+
+    own = from_now(slice_.booking())
+    used = peak(
+        (from_now(each) for each in others if not own.amounts.keys().isdisjoint(each.amounts)), own.starts, own.ends
+    )
     return list(dict.fromkeys(_faults(current, proposed, slice_))) or overbooked(proposed.substrate, own.amounts, used)
 
 

@@ -19,9 +19,12 @@ unpack_guest() {
     esac || { erase "$folder"; return 1; }
 }
 
+# For a guest that is coming. Only the remains of a migration are known to hold nobody's work.
+make_way() { if [ -e "$RUN/$SLICE/$1/incoming" ]; then erase_guest "$1"; else set_aside "$1"; fi; }
+
 # Once both ends have said that the copy is whole.
 accept_guest() {
-    erase_guest "${1%.vm}"
+    make_way "${1%.vm}"
     mv "$DATA/$SLICE/arriving-$1" "$DATA/$SLICE/$1"
 }
 

@@ -38,7 +38,8 @@ erase_aside() { for folder; do erase "$DATA/$folder" || return; done; }
 pack_aside() {
     [ -d "$DATA/$1" ] || { echo "the files are no longer there" >&2; return 1; }
     if [ -e "$DATA/$1/disk.qcow2" ]; then
-        whole=$(mktemp -d "$DATA/$1/whole.XXXXXX") || return
+        whole=$DATA/$1/whole
+        exec 7<"$DATA/$1" && flock 7 && mkdir -p "$whole" || return # one at a time, since it takes room
         trap 'rm -rf "$whole"' EXIT
         trap 'exit 1' HUP TERM PIPE
         qemu-img convert -f qcow2 -O qcow2 "$DATA/$1/disk.qcow2" "$whole/disk.qcow2" && tar -c -C "$whole" disk.qcow2
