@@ -14,24 +14,24 @@ from tests.support.files import request
 _WEIGHTS = {
     "submit": 12,
     "approve": 18,
-    "write": 8,
+    "write": 4,
     "renew": 6,
     "restart": 4,
     "reconfigure": 5,
-    "drain": 12,
+    "drain": 16,
     "delete": 6,
     "repair": 14,
     "wait": 4,
     "cut_link": 1.5,
     "lose_host": 1.5,
     "reboot_host": 1,
-    "declare_dead": 1,
+    "declare_dead": 6,
     "back_up": 2,
     "restore": 1,
     "roll_back_file": 0.5,
     "use_copy": 1.5,
     "jump_clock": 1,
-    "mend": 8,
+    "mend": 14,
 }
 _KILLED = 0.8  # of the commands that change something; one that ends before its kill does not count
 _OWN = "/run/lab/hosts/host{}"
@@ -45,7 +45,7 @@ class Steps:
     def __init__(self, rig: Rig, promises: Promises, draw: Random) -> None:
         self._rig, self._promises, self._draw = rig, promises, draw
         self._numbers, self._backups, self._files = count(1), [], []
-        self._cut, self._lost = set(), set()
+        self._cut, self._lost, self._furnished = set(), set(), set()
         self._needs_take_over = False
         self._seconds = defaultdict(lambda: [0.5])  # that each command has taken
         self.taken = Counter()
@@ -56,6 +56,7 @@ class Steps:
             (name,) = self._draw.choices(list(_WEIGHTS), list(_WEIGHTS.values()))
             if getattr(self, name)() is not False:
                 self.taken[name.replace("_", " ")] += 1
+                self._write_in_new_guests()
                 return
 
     def _run(self, *words: object, state: Path | None = None, may_die: bool = True) -> Ran:
@@ -90,18 +91,25 @@ class Steps:
         self._run("submit", file, "--name", name, "--for", length, *when, may_die=draw.random() < 0.2)
 
     def approve(self) -> object:
-        ran = self._on_slice("pending deploying", "approve")
-        if ran and ran.status == 0:
-            self.write()
-        return ran
+        return self._on_slice("pending deploying", "approve")
 
     def write(self) -> bool:
         if slice_ := self._some_slice("active", "degraded"):
-            node, name = self._draw.choice(slice_["request"]["nodes"])["id"], f"work-{next(self._numbers)}"
-            script = f"echo {name} >/root/{name}"
-            if self._run("exec", slice_["name"], node, "--", "sh", "-c", script, may_die=False).status == 0:
-                self._promises.work.append(Work(name, slice_["name"], node))
+            self._write_in(slice_["name"], self._draw.choice(slice_["request"]["nodes"])["id"])
         return bool(slice_)
+
+    def _write_in(self, slice_: str, node: str) -> None:
+        name = f"work-{next(self._numbers)}"
+        if self._run("exec", slice_, node, "--", "sh", "-c", f"echo {name} >/root/{name}", may_die=False).status == 0:
+            self._promises.work.append(Work(name, slice_, node))
+
+    def _write_in_new_guests(self) -> None:
+        """So that every guest has something to lose."""
+        for slice_ in self._rig.slices():
+            if slice_["state"] == "active" and slice_["name"] not in self._furnished:
+                self._furnished.add(slice_["name"])
+                for node in slice_["request"]["nodes"]:
+                    self._write_in(slice_["name"], node["id"])
 
     def renew(self) -> object:
         return self._on_slice("active degraded approved", "renew", "--for", f"{self._draw.randint(1, 12)}h")

@@ -8,6 +8,7 @@ import pytest
 from slicectl.service.controller import Controller
 from slicectl.service.starting import start_what_is_due
 from tests.support.command import eventually, short
+from tests.support.faults import inject
 from tests.support.files import PAIR, RING, advertisement, request
 
 DAY = (datetime.now(UTC) + timedelta(days=3)).strftime("%Y-%m-%d")
@@ -125,6 +126,23 @@ def test_a_reservation_is_placed_anew_if_the_fault_lasts(ring, clock):
         clock.wait(seconds=20)
     assert short(ring.json("show", "a")["routes"]["wire"][0]["path"]) == ["h1", "h5", "h4", "h3"]
     assert (ring.pings("a", "client", "server"), ring.actions("a").count("not started")) == (True, 1)
+
+
+@pytest.mark.lab
+@pytest.mark.sqlite
+def test_a_reservation_leaves_a_host_that_dies_as_it_starts(ring, clock, monkeypatch):
+    (first,) = short(ring.submit("a", request("x"), "--start", "in 1h", "--for", "1h")["hosts"].values())
+    ring("approve", "a")
+    clock.wait(hours=1)
+    with monkeypatch.context() as patch:
+        servers = '$(ss -Htanp sport = :22 | grep -o "pid=[0-9]*" | cut -c5-)'
+        inject(patch, "start_container g0", f"stop_guest g0; kill -9 {servers}")
+        ring("verify", "--repair", status=1)
+    ring("drain", first, "--dead", "--apply", status=None)
+    clock.wait(minutes=1)
+    ring("verify", "--repair", status=1)
+    slice_ = ring.json("show", "a")
+    assert (slice_["state"], short(slice_["hosts"].values()) != [first]) == ("active", True)
 
 
 @pytest.mark.lab

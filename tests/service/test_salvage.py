@@ -64,6 +64,16 @@ def test_an_expired_slice_stops_frees_its_capacity_and_keeps_its_files_for_two_d
 
 
 @pytest.mark.sqlite
+def test_files_on_a_disk_that_is_away_for_a_while_are_listed_again(ring, clock):
+    expired(ring, clock, "a", request({"x": "h1"}), "echo work >/root/file")
+    for script, entries in (("mount -t tmpfs tmpfs /run/disk", []), ("umount /run/disk", [("a", "x")])):
+        ring.host("h1", script)
+        ring("verify", "--repair")
+        assert listed(ring) == entries
+    assert ring.salvaged("a", "x")["root/file"] == "work\n"
+
+
+@pytest.mark.sqlite
 def test_erasing_waits_for_a_host_that_is_away(ring, clock):
     expired(ring, clock, "a", PAIR, "true")
     ring.host("h3", "kill $(cat /run/lab/hosts/host2/sshd.pid)")

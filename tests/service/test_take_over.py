@@ -274,3 +274,27 @@ def test_books_from_the_middle_of_a_deployment_erase_nothing_by_rolling_it_back(
     ring.host("h2", "ip link set dev eth2 down")
     ring("verify", "--repair", status=None)
     assert (ring.json("show", "a")["state"], ring.salvaged("a", "client")["root/file"]) == ("failed", "work\n")
+
+
+@pytest.mark.sqlite
+def test_files_keep_their_owner_when_stale_books_have_reused_the_serial(ring):
+    shutil.copy(ring.state / "slicectl.db", ring.folder / "snapshot")
+    working(ring, "hers", request({"x": "h4"}))
+    shutil.copy(ring.folder / "snapshot", ring.state / "slicectl.db")
+    working(ring, "his", request({"x": "h1"}))
+    assert changes(ring.json("take-over", "--apply")) == {"hers": "set aside"}
+    ring("delete", "his")
+    assert ring.salvaged("hers", "x")["root/work"] == "hers\n"
+
+
+def test_what_was_done_in_books_that_did_not_lead_gives_way_only_where_it_must(ring):
+    working(ring, "renewed", ALONE, "--for", "1h")
+    ring("backup", file := ring.folder / "backup")
+    ring("renew", "renewed", "--for", "2h")
+    working(ring, "twice")
+    ring("restore", file, "--force")
+    ends = ring.json("renew", "renewed", "--for", "20h")["ends"]
+    ring.submit("twice", ALONE)
+    ring("take-over", "--apply")
+    assert (ring.json("show", "renewed")["ends"], work_of(ring, "twice")) == (ends, "twice")
+    assert "is taken" in ring.submit("twice", ALONE, status=4)["error"]

@@ -71,7 +71,22 @@ def verdicts(
                 holds.append(slice_.booking())
                 names.add(slice_.name)
         granted.append(wish)
+    for index, verdict in enumerate(granted):
+        known = stored.get(verdict.slice.serial) if verdict.fate is Fate.UPDATED and verdict.slice else None
+        if known and verdict.slice and known.is_newly_renewed and known.ends > verdict.slice.ends:
+            granted[index] = _renewed(verdict, replace(verdict.slice, ends=known.ends), granted, inventory, now)
     return granted
+
+
+def _renewed(
+    verdict: Verdict, renewed: Slice, among: Sequence[Verdict], inventory: Inventory, now: datetime
+) -> Verdict:
+    """A renewal that the books granted while they did not lead holds if there is room."""
+    others = [each.slice.booking() for each in among if each.slice and each is not verdict]
+    until = format_moment(renewed.ends)
+    if obstacles(inventory, inventory, renewed, others, now):
+        return replace(verdict, detail=f"{verdict.detail}; there is no room for its renewal until {until}")
+    return replace(verdict, detail=f"{verdict.detail}, and renewed until {until}", slice=renewed)
 
 
 def _precedence(wish: Verdict) -> int:

@@ -1,6 +1,7 @@
 """What the hosts' own claims say of these books. They are heeded before anything is changed."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from slicectl.deploy import scripts
 from slicectl.deploy.fleet import Fleet, Job
@@ -15,9 +16,9 @@ from slicectl.service.leadership import step_down
 from slicectl.store.books import Books
 
 
-def stake(fleet: Fleet, claim: Claim) -> None:
-    """Tells every host that answers whom to obey."""
-    fleet.run({host: Job(scripts.ordering(claim, managed, [])) for host, managed in fleet.access.hosts.items()})
+def stake(fleet: Fleet, claim: Claim, hosts: Iterable[str]) -> None:
+    """Tells those that answer whom to obey."""
+    fleet.run({host: Job(scripts.ordering(claim, fleet.access.hosts[host], [])) for host in hosts})
 
 
 def heed_claims(controller: Controller, push: Push) -> None:

@@ -61,7 +61,9 @@ def delete(controller: Controller, name: str, force: bool = False, why: str = ""
             return controller.advance(books, slice_, State.DELETED, reason)
         require_lead(books)
         if slice_.state is not State.RELEASING or slice_.fate is State.APPROVED:
-            own = [entry for entry in books.salvage.kept() if entry.serial == slice_.serial]
+            own = [
+                each for each in books.salvage.kept(slice_.owner) if (each.serial, each.slice) == (slice_.serial, name)
+            ]
             give_up(controller, books, own, f"the slice was {reason}")
             controller.advance(books, slice_, State.RELEASING, reason, fate=State.DELETED)
     slice_ = _settled(controller, slice_)

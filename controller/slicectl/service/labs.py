@@ -45,7 +45,7 @@ def lab_up(
                 books.set_leadership(replace(books.leadership(), location=books.location(), lost=""))
                 claim = claim_of(books)
             with Fleet(inventory.access or Access({})) as fleet:
-                stake(fleet, claim)
+                stake(fleet, claim, fleet.access.hosts)
         except BaseException:
             lab.remove()
             raise

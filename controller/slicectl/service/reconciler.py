@@ -1,12 +1,13 @@
 """Brings the hosts to what the store says. Deploying, moving, tearing down and repairing are all this."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from slicectl.deploy.fleet import Fleet
 from slicectl.deploy.push import Push
 from slicectl.model.access import Access
 from slicectl.service import set_aside
-from slicectl.service.claims import heed_claims, note_other_marks
+from slicectl.service.claims import heed_claims, note_other_marks, stake
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.leadership import claim_of, require_lead
 from slicectl.service.marks import remember_mark
@@ -39,9 +40,11 @@ def reconcile_everything(controller: Controller, wait: bool = False) -> None:
             listed = books.salvage.kept()
         seen = _begin_as_leader(controller, fleet, None, Findings())
         push = seen.push
-        set_aside.list_new(controller, push, {})
+        set_aside.list_new(controller, push)
         set_aside.strike_off_missing(controller, push, listed)
         set_aside.erase_given_up(controller, push)
+        if seen.slices:  # or a copy of these books could take a host that they have not yet changed
+            stake(fleet, push.claim, [host for host, status in push.status.items() if not status.claim])
     with controller.store.writing() as books:
         note_outages(controller, books, seen)
         note_other_marks(controller, books, push)
@@ -113,6 +116,10 @@ def _fleet(controller: Controller) -> Fleet:
     with controller.store.reading() as books:
         require_lead(books)
         access, mark = inventory_of(books).access, books.mark()
+        has_moved = books.leadership().location != books.location()
+    if access and has_moved:
+        with controller.store.writing() as books:
+            books.set_leadership(replace(books.leadership(), location=books.location()))
     if access:
         remember_mark(controller.folder, controller.store, mark)
     return Fleet(access or Access({}), controller.right_to_push())

@@ -133,7 +133,7 @@ class Round:
         for slice_, guest, node, host in self._newcomers():
             self.findings.made[slice_.serial].add(guest)
             disk_needed[host] += slice_.request.reserved(slice_.request.node[node]).get(STORAGE, 0)
-        set_aside.list_new(self.controller, push, {})
+        set_aside.list_new(self.controller, push)
         set_aside.make_room(self.controller, push, disk_needed)
         set_aside.erase_given_up(self.controller, push)
         for phase in Phase:
@@ -144,7 +144,7 @@ class Round:
                 for serial in serials:
                     push.upload(serial, partial(self._download, serial))
             push.act(phase, serials)
-        set_aside.list_new(self.controller, push, self.slices)
+        set_aside.list_new(self.controller, push)
         for slice_ in self.slices.values():
             if slice_.travellers and not (slice_.may_return and self.is_blocked(slice_.serial)):
                 self._carry_one(slice_)

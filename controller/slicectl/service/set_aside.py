@@ -19,18 +19,18 @@ from slicectl.store.books import Books
 _SECONDS_TO_ERASE = 600
 
 
-def list_new(controller: Controller, push: Push, slices: Mapping[int, Slice]) -> None:
+def list_new(controller: Controller, push: Push) -> None:
     """Whatever a host has set aside gets its full time from now, even if earlier books had listed it."""
     if not (found := _unlisted(controller, push)):
         return
-    unknown = {host: [each.folder for each in own if each.serial not in slices] for host, own in found.items()}
-    records, now = read_records(push.fleet, push.claim.mark, unknown), steady_now(controller)
+    folders = {host: [aside.folder for aside in own] for host, own in found.items()}
+    records, now = read_records(push.fleet, push.claim.mark, folders), steady_now(controller)
     until = now + controller.config.leases.keep_files
     with controller.store.writing() as books:
         for host, aside in ((host, aside) for host, own in found.items() for aside in own):
             if any(entry.host == host for entry in books.salvage.in_folders([aside.folder])):
                 continue
-            record = records.get((host, aside.folder))
+            record = records.get((host, aside.folder))  # which comes first: stale books may have reused the serial
             slice_ = record.slice if record else next(iter(books.slices(serials=[aside.serial])), None)
             name, node, owner = _label(slice_, aside)
             books.salvage.save(
@@ -72,7 +72,9 @@ def strike_off_missing(controller: Controller, push: Push, listed_before: Collec
     folders = {host: {aside.folder for aside in status.aside} for host, status in push.status.items()}
     if missing := [each for each in listed_before if each.host in folders and each.folder not in folders[each.host]]:
         with controller.store.writing() as books:
-            give_up(controller, books, missing, "their host no longer has them")
+            for entry in filter(books.salvage.remove, missing):  # not given up: a disk may only be unmounted
+                detail = f'the files of "{entry.node}" are not on their host; they are listed again if they return'
+                controller.record(books, entry.slice, "salvage missing", detail, entry.owner)
 
 
 def make_room(controller: Controller, push: Push, arriving: Mapping[str, int]) -> None:

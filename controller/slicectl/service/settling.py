@@ -80,8 +80,9 @@ def _roll_back(round_: Round, books: Books, slice_: Slice, trouble: str) -> None
 
 
 def _settle_release(round_: Round, books: Books, slice_: Slice, trouble: str) -> None:
-    cause = slice_.reason.partition(_WAITING)[0]
-    if not trouble:
+    cause, troubled = slice_.reason.partition(_WAITING)[0], round_.push.trouble[slice_.serial]
+    can_go_on = slice_.fate is State.APPROVED and all(round_.out.get(host) is Trouble.DEAD for host in troubled)
+    if can_go_on or not trouble:
         cause = f"waiting to be tried again, since {cause}" if slice_.fate is State.APPROVED else cause
         round_.controller.advance(books, slice_, slice_.fate or State.DELETED, cause, fate=None, leaving=None)
     elif slice_.reason != cause + _WAITING + trouble:

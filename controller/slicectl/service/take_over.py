@@ -76,7 +76,7 @@ def _apply(controller: Controller, first_look: Push, own: Claim) -> TakeOver:
     """The hosts are told first, so that other books cannot change them between our look and our entry."""
     fleet, terms = first_look.fleet, (status.claim.term for status in first_look.status.values() if status.claim)
     claim = replace(first_look.claim, term=max([own.term, *terms]) + 1, leader=secrets.token_hex(8))
-    stake(fleet, claim)
+    stake(fleet, claim, fleet.access.hosts)
     push = Push(fleet, claim, {}, True, {})
     seen = _sightings(controller, push, own)
     with controller.store.reading() as books:
@@ -111,8 +111,8 @@ def _sightings(controller: Controller, push: Push, own: Claim) -> dict[int, Sigh
         for serial, by_host in guests.items():
             copies = (records.get((host, namespace_name(mark, serial))) for host in by_host)
             whole = [each for each in copies if each and each.slice.serial == serial and each.slice.allocation]
-            latest = max(whole, key=lambda each: (each.claim.term, each.claim.witness.number), default=None)
-            if latest and (serial not in known or _is_later(books, latest.claim, own)):
+            later = (each for each in whole if serial not in known or _is_later(books, each.claim, own))
+            if latest := max(later, key=lambda each: (each.claim.term, each.claim.witness.number), default=None):
                 sightings[serial] = Sighting(by_host, latest.slice, latest.rspec)
             else:
                 sightings[serial] = Sighting(by_host, None)

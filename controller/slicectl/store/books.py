@@ -21,7 +21,7 @@ from slicectl.store.clocks import Clocks
 from slicectl.store.history import History
 from slicectl.store.rows import WHOLE, Page, inserted
 from slicectl.store.salvage import SalvageList
-from slicectl.store.tables import bookings, downloads, outages, plans, ports, slices, testbed
+from slicectl.store.tables import HOLDER_FIRST, bookings, downloads, outages, plans, ports, slices, testbed
 
 InventoryCache = dict[str, Inventory]  # the last one read, by its JSON's revision
 
@@ -134,9 +134,9 @@ class Books:
         return self._slices(sa.select(slices.c.record).where(slices.c.serial == serial))[0]
 
     def named(self, name: str, owner: str | None = None) -> Slice | None:
-        """The last slice to have this name. If any holds it, that is the one."""
+        """The slice that holds this name, or else the last to have had it."""
         query = _of(owner, sa.select(slices.c.record).where(slices.c.name == name))
-        return next(iter(self._slices(query.order_by(slices.c.serial.desc()).limit(1))), None)
+        return next(iter(self._slices(query.order_by(*HOLDER_FIRST).limit(1))), None)
 
     def recent_names(self, owner: str | None) -> list[str]:
         query = _of(owner, sa.select(slices.c.name)).order_by(slices.c.serial.desc()).limit(_NAMES_RECALLED)

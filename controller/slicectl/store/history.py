@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from slicectl.model.leadership import Witness
 from slicectl.model.slice import Event, State
 from slicectl.store.rows import WHOLE, Page
-from slicectl.store.tables import events, slices, testbed
+from slicectl.store.tables import HOLDER_FIRST, events, slices, testbed
 
 
 class History:
@@ -15,7 +15,7 @@ class History:
         self._connection = connection
 
     def record(self, event: Event, owner: str | None = None) -> None:
-        latest = sa.select(slices.c.owner).where(slices.c.name == event.slice).order_by(slices.c.serial.desc()).limit(1)
+        latest = sa.select(slices.c.owner).where(slices.c.name == event.slice).order_by(*HOLDER_FIRST).limit(1)
         row = {
             "time": event.time.isoformat(),
             "actor": event.actor,

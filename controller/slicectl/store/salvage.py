@@ -39,3 +39,8 @@ class SalvageList:
             entry = replace(entry, number=inserted(self._connection, salvage, row | {"record": ""}))
         row["record"] = _adapter().dump_json(entry).decode()
         self._connection.execute(salvage.update().where(salvage.c.number == entry.number), row)
+
+    def remove(self, entry: Salvage) -> bool:
+        """Whether it was still kept."""
+        own = salvage.delete().where(salvage.c.number == entry.number, salvage.c.is_kept)
+        return bool(self._connection.execute(own).rowcount)

@@ -28,7 +28,8 @@ class SQLite:
         try:
             if not file.exists():  # closing any descriptor of an open database would drop this process's locks on it
                 file.touch(mode=0o600)
-            self._file, self._inode = file.resolve(), file.stat().st_ino
+            identity = f"inode {file.stat().st_ino} of {os.statvfs(file).f_fsid:x}"
+            self._location = Location(f"{platform.node()}:{file.resolve()}", identity)
         except OSError as error:
             raise StoreFailure(f"{file}: the store cannot be made: {error.strerror}.") from None
         url, options = sa.URL.create("sqlite", database=self.name), {"timeout": _BUSY_SECONDS}
@@ -56,8 +57,7 @@ class SQLite:
         return lambda: None  # the kernel takes no lock from a living process
 
     def location(self, connection: sa.Connection) -> Location:
-        # Without the device's number, which may change at a reboot.
-        return Location(f"{platform.node()}:{self._file}", f"inode {self._inode}")
+        return self._location
 
     def skip_to(self, connection: sa.Connection, column: sa.Column[int], number: int) -> None:
         counters = sa.table("sqlite_sequence", sa.column("name"), sa.column("seq"))

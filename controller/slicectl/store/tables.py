@@ -37,6 +37,9 @@ slices = sa.Table(
     sqlite_autoincrement=True,
 )
 
+# Among the slices of one name. One that was adopted may be older than one that has ended.
+HOLDER_FIRST = (slices.c.held_name.is_(None), slices.c.serial.desc())
+
 # Rewritten from a slice's record whenever it is saved, so that free capacity is one query.
 bookings = sa.Table(
     "bookings",
