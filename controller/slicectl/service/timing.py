@@ -13,6 +13,9 @@ from slicectl.model.units import format_duration
 from slicectl.reconfigure.terms import Aim, Policy
 
 _DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_SECOND, _MINUTE = timedelta(seconds=1), timedelta(minutes=1)
+_LARGEST_CHANGE = timedelta(hours=2)  # of any zone's clocks, for summer time
+_LONGEST_QUIET = timedelta(days=3)  # which only quiet hours that last all day reach
 
 
 class Mode(StrEnum):
@@ -49,7 +52,8 @@ def _weekdays(field: str) -> str:
     return ",".join(dict.fromkeys(days))
 
 
-def _cron_trigger(text: str, zone: tzinfo) -> Any:
+def _cron_trigger(text: str) -> Any:
+    """For a clock that never changes: across a change APScheduler skips runs."""
     from apscheduler.triggers.combining import OrTrigger
     from apscheduler.triggers.cron import CronTrigger
 
@@ -58,11 +62,22 @@ def _cron_trigger(text: str, zone: tzinfo) -> Any:
     minute, hour, day, month, weekday = fields
     # Where a crontab restricts both kinds of day, either will do.
     days = [(day, weekday)] if "*" in (day[0], weekday[0]) else [(day, "*"), ("*", weekday)]
-    return OrTrigger([CronTrigger(None, month, d, None, _weekdays(w), hour, minute, timezone=zone) for d, w in days])
+    return OrTrigger([CronTrigger(None, month, d, None, _weekdays(w), hour, minute, timezone=UTC) for d, w in days])
+
+
+def _next_in_crontab(text: str, zone: tzinfo, after: datetime) -> datetime:
+    """A time that the clocks repeat comes twice. One that they skip comes as if they had not changed yet."""
+    trigger, moments = _cron_trigger(text), list[datetime]()
+    shown = after.astimezone(zone).replace(tzinfo=UTC) - _LARGEST_CHANGE
+    while not moments or shown <= min(moments).astimezone(zone).replace(tzinfo=UTC) + _LARGEST_CHANGE:
+        shown = trigger.get_next_fire_time(None, shown + _SECOND)
+        first, second = (shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+        moments += [moment for moment in (first, max(first, second)) if moment > after]
+    return min(moments)
 
 
 def _checked_cron(text: str) -> str:
-    if _cron_trigger(text, UTC).get_next_fire_time(None, datetime.now(UTC)) is None:
+    if _cron_trigger(text).get_next_fire_time(None, datetime.now(UTC)) is None:
         raise ValueError(f'"{text}" never comes')
     return text
 
@@ -107,16 +122,14 @@ class Reconfigure(Section):
         return start <= clock < end if start < end else clock >= start or clock < end
 
     def _after_quiet(self, due: datetime) -> datetime:
-        if not (self.quiet_hours and self.is_quiet(due)):
-            return due
-        local = due.astimezone(_zone(self.timezone))
-        end = datetime.combine(local.date(), self.quiet_hours[1], local.tzinfo)
-        return (end if end > local else end + timedelta(days=1)).astimezone(UTC)
+        """Steps through real time, since a time of day may come twice or not at all when the clocks change."""
+        latest = due + _LONGEST_QUIET
+        while self.is_quiet(due) and due < latest:
+            due = due.replace(second=0, microsecond=0) + _MINUTE
+        return due
 
     def next_run(self, last: datetime | None, now: datetime) -> datetime:
         """A run that was missed is made up for, once. One that falls in quiet hours waits for their end."""
         if not self.cron:
             return self._after_quiet(max(now, last + self.every) if last else now)
-        cron = _cron_trigger(self.cron, _zone(self.timezone))
-        due: datetime = cron.get_next_fire_time(None, (last or now) + timedelta(seconds=1))
-        return self._after_quiet(max(now, due.astimezone(UTC)))
+        return self._after_quiet(max(now, _next_in_crontab(self.cron, _zone(self.timezone), last or now)))
