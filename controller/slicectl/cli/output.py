@@ -1,7 +1,6 @@
 """Printing, for people and for programs. Users' text is never taken for markup or terminal codes."""
 
 import json
-import re
 import shutil
 import sys
 import textwrap
@@ -9,11 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+from slicectl.model.printable import printable
 
 
 def say(text: str = "") -> None:

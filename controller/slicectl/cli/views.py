@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from slicectl.cli.output import printable, say, table, warn
+from slicectl.cli.output import say, table, warn
 from slicectl.desk.wording import OUTLOOKS, method, path, rate, size
 from slicectl.model.errors import quoted
+from slicectl.model.printable import printable
 from slicectl.model.slice import RUNNING
 from slicectl.model.units import format_moment
 

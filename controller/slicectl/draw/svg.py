@@ -7,6 +7,7 @@ from typing import Any
 from lxml import etree
 
 from slicectl.draw.layout import Point
+from slicectl.model.printable import printable
 from slicectl.rspec.document import Element, xml_safe
 
 Part = Mapping[str, Any]
@@ -22,10 +23,14 @@ _OUTLINES = {
 }
 
 
+def _shown(text: str) -> str:
+    return xml_safe(printable(text, keep="\n"))
+
+
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
     given = {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items() if value not in (None, "")}
-    element = etree.SubElement(parent, tag, {name: xml_safe(str(value)) for name, value in given.items()})
-    element.text = text and xml_safe(text)
+    element = etree.SubElement(parent, tag, {name: _shown(str(value)) for name, value in given.items()})
+    element.text = text and _shown(text)
     return element
 
 
@@ -79,4 +84,5 @@ def words(parent: Element, text: str, point: Point, fill: str = INK, **attribute
 
 def clipped(name: str, most: int = _LONGEST_NAME) -> str:
     """Names often differ only at their end."""
+    name = printable(name)
     return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"

@@ -15,6 +15,7 @@ from slicectl.geni.codes import Code, Denial, denial_of
 from slicectl.geni.version2 import Version2
 from slicectl.geni.version3 import Version3
 from slicectl.model.errors import BadInput, SlicectlError
+from slicectl.model.printable import printable
 from slicectl.rspec.document import xml_safe
 
 log = logging.getLogger(__name__)
@@ -59,7 +60,7 @@ def answer(body: bytes, path: str, caller: Caller, workers: Workers, url: str) -
 
 
 def refusal(denial: Denial) -> bytes:
-    return _reply(denial.code, denial.value, str(denial), {})
+    return _reply(denial.code, denial.value, printable(str(denial)), {})
 
 
 def _reply(code: Code, value: object, output: str, extra: dict[str, Any]) -> bytes:

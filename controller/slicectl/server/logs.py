@@ -5,6 +5,7 @@ import logging
 import sys
 from datetime import UTC, datetime
 
+from slicectl.model.printable import printable
 from slicectl.service.serving import LogFormat
 
 
@@ -18,7 +19,10 @@ class _Json(logging.Formatter):
 
 class _Text(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
-        return "".join(each if each.isprintable() else repr(each)[1:-1] for each in super().formatMessage(record))
+        return printable(super().formatMessage(record))
+
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record), keep="\n")  # only a traceback has several lines
 
 
 def start_logging(chosen: LogFormat | None) -> None:

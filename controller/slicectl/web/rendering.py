@@ -15,6 +15,7 @@ from markupsafe import Markup
 from slicectl.desk import wording
 from slicectl.draw.svg import Picture
 from slicectl.model.errors import counted
+from slicectl.model.printable import printable
 from slicectl.model.slice import HOLDING, RUNNING
 from slicectl.model.units import format_duration, format_moment
 from slicectl.web.visitors import form_key
@@ -42,9 +43,15 @@ def _picture(picture: Picture) -> Markup:
     return Markup(picture.markup())  # lxml has escaped its texts
 
 
+def _shown(value: object) -> object:
+    """What a form sends back must stay true, so there a template writes `value | e`."""
+    return value if isinstance(value, Markup) else printable(str(value), keep="\n\t")
+
+
 _templates = Environment(
     loader=PackageLoader("slicectl.web"),
     autoescape=True,
+    finalize=_shown,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

@@ -1,5 +1,6 @@
 // Shows a sketch, and reports what is done to it with a pointer or keys.
 
+import { printable } from "./printable.js";
 import { canJoin, hasSpot, isLink, kindOf, nodeCalled, parts } from "./sketch.js";
 
 const SQUARE = "M-14-18h28a4 4 0 0 1 4 4v28a4 4 0 0 1-4 4h-28a4 4 0 0 1-4-4v-28a4 4 0 0 1 4-4z";
@@ -13,7 +14,7 @@ const OUTLINES = {
 };
 const LINKS_NAMED = 12;
 const WORDS = { server: "Node", whole: "Whole host", router: "Router", switch: "Switch", lan: "LAN", link: "Link" };
-export const title = (part) => `${WORDS[kindOf(part)]} ${part.id}`;
+export const title = (part) => `${WORDS[kindOf(part)]} ${printable(part.id)}`;
 
 export class Canvas {
   // `on` has choose(part), join(a, b) and remove(part).
@@ -41,8 +42,8 @@ export class Canvas {
       .attr("aria-pressed", (part) => String(part === chosen));
     groups.select(".body").attr("d", (part) => OUTLINES[kindOf(part)]);
     const isNamed = (part) => hasSpot(part) || sketch.links.length <= LINKS_NAMED || part === chosen || atFault.has(part.id);
-    groups.select(".name").text((part) => (isNamed(part) ? (atFault.has(part.id) ? "⚠ " : "") + part.id : ""));
-    groups.select(".note").text((part) => (isNamed(part) ? note(part) : ""));
+    groups.select(".name").text((part) => (isNamed(part) ? (atFault.has(part.id) ? "⚠ " : "") + printable(part.id) : ""));
+    groups.select(".note").text((part) => (isNamed(part) ? printable(note(part)) : ""));
     this.place();
     this.fit();
   }

@@ -1,6 +1,7 @@
 // Joins the canvas, the forms and the server's verdict. Whichever of the drawing and the text changed last counts.
 
 import { Canvas, title } from "./canvas.js";
+import { printable } from "./printable.js";
 import * as sketches from "./sketch.js";
 
 const PAUSE_MS = 300;
@@ -81,10 +82,10 @@ function showPanel() {
   }
   const all = sketches.parts(sketch), picked = $("peer").value;
   const peers = all.filter((part) => sketches.canJoin(chosen, part));
-  $("peer").replaceChildren(...peers.map((part) => new Option(part.id, all.indexOf(part), false, String(all.indexOf(part)) === picked)));
+  $("peer").replaceChildren(...peers.map((part) => new Option(printable(part.id), all.indexOf(part), false, String(all.indexOf(part)) === picked)));
   $("join").disabled = !peers.length;
   d3.select("#members").text("").selectAll("button").data(chosen.is_lan ? chosen.ends : []).enter().append("button")
-    .attr("type", "button").attr("class", "quiet").text((end) => `Unlink ${end.node}`)
+    .attr("type", "button").attr("class", "quiet").text((end) => `Unlink ${printable(end.node)}`)
     .on("click", (end) => change(() => chosen.ends.splice(chosen.ends.indexOf(end), 1)));
   panel.part = chosen;
 }
@@ -97,14 +98,14 @@ function fieldOf(input) {
 function showVerdict() {
   const box = d3.select("#verdict").classed("fits", verdict.fits === true).classed("refused", verdict.fits === false).text("");
   box.append("h2").text((verdict.fits ? "✓ " : "✕ ") + verdict.headline);
-  for (const reason of verdict.reasons ?? []) box.append("p").text(reason.message);
+  for (const reason of verdict.reasons ?? []) box.append("p").text(printable(reason.message));
   for (const hint of verdict.hints ?? []) {
     const row = box.append("p").attr("class", "hint");
-    if (hint.sketch || hint.start) row.append("button").attr("class", "quiet").attr("aria-label", `Apply: ${hint.text}`).text("Apply").on("click", () => apply(hint));
-    row.append("span").text(hint.text);
+    if (hint.sketch || hint.start) row.append("button").attr("class", "quiet").attr("aria-label", `Apply: ${printable(hint.text)}`).text("Apply").on("click", () => apply(hint));
+    row.append("span").text(printable(hint.text));
   }
   const notes = [verdict.detail, verdict.sketch === null && "It is too large to draw.", ...(verdict.warnings ?? [])];
-  for (const note of notes.filter(Boolean)) box.append("p").attr("class", "soft").text(note);
+  for (const note of notes.filter(Boolean)) box.append("p").attr("class", "soft").text(printable(note));
 }
 
 function apply(hint) {
@@ -116,6 +117,7 @@ function apply(hint) {
 
 function checkSoon() {
   clearTimeout(timer);
+  latest?.abort(); // so that the server stops solving it
   [isChecked, latest] = [false, null];
   $("verdict").ariaBusy = "true";
   timer = setTimeout(check, PAUSE_MS);
@@ -138,10 +140,11 @@ async function check() {
     d3.select("#verdict").attr("class", "card").text("Add a node, or paste an RSpec below.");
     return;
   }
-  const fields = new URLSearchParams(new FormData(order)), mine = (latest = {});
+  latest?.abort();
+  const fields = new URLSearchParams(new FormData(order)), mine = (latest = new AbortController());
   if (isDrawn || upload) fields.delete("rspec");
   for (const entry of Object.entries(upload ?? (isDrawn ? { sketch: JSON.stringify(sketch) } : {}))) fields.set(...entry);
-  const answer = await fetch("/editor/check", { method: "POST", body: fields }).then((reply) => reply.json())
+  const answer = await fetch("/editor/check", { method: "POST", body: fields, signal: mine.signal }).then((reply) => reply.json())
     .catch(() => ({ error: "The server did not answer." }));
   if (latest !== mine) return;
   verdict = answer.error ? { fits: false, headline: "It could not be checked.", reasons: [{ message: answer.error }] } : answer;
