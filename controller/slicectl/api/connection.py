@@ -1,11 +1,13 @@
 """Calls to a server, with what went wrong put into words."""
 
 import json
+import random
 import ssl
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import httpx
@@ -15,7 +17,12 @@ from slicectl.inputs.addresses import is_loopback
 from slicectl.inputs.text import Source
 from slicectl.model.errors import BadInput, Failure, SlicectlError
 
+if TYPE_CHECKING:
+    from websockets.sync.client import ClientConnection
+
 Document = dict[str, Any]
+
+_PATIENCE_SECONDS = 600  # with a server that says to try again
 
 
 def at(kind: str, name: object, rest: str = "") -> str:
@@ -28,6 +35,15 @@ def _error(document: Document) -> SlicectlError:
     error.exit_code = document.pop("exit_code", 1)
     error.document = lambda: document  # type: ignore[method-assign]
     return error
+
+
+def _waits_to_retry(retry_after: str, began: float) -> bool:
+    """A call that was turned away has done nothing, so any can be sent again."""
+    seconds = max(1, int(retry_after)) if retry_after.isdecimal() else 1
+    if time.monotonic() + seconds > began + _PATIENCE_SECONDS:
+        return False
+    time.sleep(seconds * random.uniform(1, 1.5))  # so that a script's many calls do not all come back at once
+    return True
 
 
 class Lost(Failure):
@@ -60,8 +76,13 @@ class Connection:
 
     def _send(self, verb: str, path: str, query: Mapping[str, Any] | None = None, **parts: Any) -> httpx.Response:
         params = {name: value for name, value in (query or {}).items() if value is not None}
+        began = time.monotonic()
         try:
             reply = self._http.request(verb, path, params=params, **parts)
+            while reply.status_code == httpx.codes.TOO_MANY_REQUESTS:
+                if not _waits_to_retry(reply.headers.get("Retry-After", ""), began):
+                    break
+                reply = self._http.request(verb, path, params=params, **parts)
         except UnicodeError:
             raise BadInput("An argument is not valid text.") from None
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
@@ -100,23 +121,36 @@ class Connection:
             documents += (reply := self._send("GET", path, httpx.URL(following["url"]).params)).json()
         return documents, None
 
+    def _socket(self, path: str) -> "ClientConnection":
+        from websockets.exceptions import InvalidStatus
+        from websockets.sync.client import connect
+
+        url = str(self._http.base_url).replace("http", "ws", 1) + path
+        headers, began = {"Authorization": self._http.headers["Authorization"]}, time.monotonic()
+        # No pings: a command that does not read its input would hold up their answers.
+        options: Document = {"ssl": self._tls, "proxy": None if self._is_direct else True, "ping_interval": None}
+        while True:
+            try:
+                return connect(url, additional_headers=headers, close_timeout=1, **options)
+            except InvalidStatus as error:
+                if error.response.status_code != httpx.codes.TOO_MANY_REQUESTS:
+                    raise
+                if not _waits_to_retry(error.response.headers.get("Retry-After", ""), began):
+                    raise Failure(f"{self._url} is still too busy with your other calls and commands.") from None
+
     def run(self, name: str, node: str, command: Sequence[str], streams: Streams) -> int:
         from websockets.exceptions import InvalidStatus, WebSocketException
-        from websockets.sync.client import ClientConnection, connect
 
-        def feed(socket: ClientConnection) -> None:
+        def feed(socket: "ClientConnection") -> None:
             with suppress(WebSocketException, OSError):
                 while chunk := streams.read():
                     socket.send(chunk)
                 socket.send(b"")
 
-        url = str(self._http.base_url).replace("http", "ws", 1) + at("slices", name, "/exec")
-        headers, terminal = {"Authorization": self._http.headers["Authorization"]}, streams.terminal
+        terminal = streams.terminal
         call = {"node": node, "command": command, "terminal": terminal and list(vars(terminal).values())}
         try:
-            # No pings: a command that does not read its input would hold up their answers.
-            options: Document = {"ssl": self._tls, "proxy": None if self._is_direct else True, "ping_interval": None}
-            with connect(url, additional_headers=headers, close_timeout=1, **options) as socket:
+            with self._socket(at("slices", name, "/exec")) as socket:
                 socket.send(json.dumps(call))
                 threading.Thread(target=feed, args=(socket,), daemon=True).start()
                 while isinstance(message := socket.recv(), bytes):

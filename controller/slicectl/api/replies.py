@@ -20,6 +20,8 @@ _STATUSES = {
     errors.CannotRenew: 409,
     errors.NoHosts: 409,
     errors.StoreFailure: 503,
+    errors.Busy: 429,
+    errors.Abandoned: 499,  # as nginx logs it; no one is there to read it
 }
 _MEANINGS = {
     400: "Bad input.",
@@ -28,12 +30,14 @@ _MEANINGS = {
     404: "There is no such thing, or it is another user's.",
     409: "The state has changed, or the name is taken.",
     413: "The body is past its limit.",
-    502: "A host or the solver failed.",
+    429: "You are past your rate, or have too many calls under way. Nothing was done.",
+    502: "A host or the solver failed, or a solve passed its deadline.",
     503: "The store failed. Nothing is half done.",
 }
 ERRORS: dict[int | str, dict[str, Any]] = {
     status: {"model": shapes.Error, "description": meaning} for status, meaning in _MEANINGS.items()
 }
+ERRORS[429]["headers"] = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
 
 
 def gives(shape: object, status: int = 200) -> dict[int | str, dict[str, Any]]:
@@ -56,3 +60,11 @@ def status_of(error: errors.SlicectlError) -> int:
 
 def error_document(error: errors.SlicectlError) -> dict[str, Any]:
     return error.document() | {"error": error.for_callers(), "exit_code": error.exit_code}
+
+
+def error_reply(error: errors.SlicectlError) -> Response:
+    return reply(error_document(error), status_of(error), retry_advice(error))
+
+
+def retry_advice(error: errors.SlicectlError) -> dict[str, str]:
+    return {"Retry-After": str(error.retry_after)} if isinstance(error, errors.Busy) else {}

@@ -1,13 +1,14 @@
 """Who calls, and what their credentials let them do."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
 from cryptography import x509
 
 from slicectl.geni.credentials import Credential, read_credential
-from slicectl.geni.trust import Urn
+from slicectl.geni.trust import Urn, urn_of
 from slicectl.model.errors import BadInput, Forbidden
 from slicectl.model.user import Role, User
 from slicectl.service.controller import Controller
@@ -29,6 +30,15 @@ class Caller:
     controller: Controller
     roots: Sequence[x509.Certificate]
     certificate: x509.Certificate  # whose key TLS has shown that they hold
+    has_gone: Callable[[], bool]
+
+    @property
+    def name(self) -> str:
+        """For sharing the server, which comes before any credential is read."""
+        with suppress(ValueError):
+            if urn := urn_of(self.certificate):
+                return str(urn)
+        return f"certificate {self.certificate.serial_number:x}"
 
     def grant(self, credentials: object, target: Urn | None, privileges: frozenset[str] = LOOK) -> Grant:
         """From the longest-lived credential that covers the call. With no target, any of the caller's will do."""

@@ -1,9 +1,11 @@
 """What both versions of the API do, once their arguments are read."""
 
 from collections.abc import Sequence
+from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -27,6 +29,8 @@ from slicectl.service import admission, decisions, federated, leases, queries
 from slicectl.service.guests import unreachable_vms
 from slicectl.service.orders import Order, When
 
+_WATCH_SECONDS = 0.25  # between looks at whether the caller is still there
+
 
 @dataclass(frozen=True)
 class Held:
@@ -48,7 +52,7 @@ class Held:
         return queries.manifest(self.grant.controller, self.slice.name)
 
 
-def _submit(desk: Desk, source: Source, order: Order) -> Slice:
+def _submit(source: Source, order: Order, desk: Desk) -> Slice:
     return admission.submit(desk.controller, source, order)[0]
 
 
@@ -118,15 +122,18 @@ class Aggregate:
         within = controller.config.geni.provision_within if keys is None else None
         when = When(starts if starts > controller.now() else None, until=min(ends))
         order = Order(slice_name(urn), when, keys=tuple(keys or ()), provision_within=within)
-        slice_ = self._workers.solve(Desk(controller), _submit, source, order).result()
-        if slice_.refusal:
+        solve = self._workers.solvers.start(Desk(controller), partial(_submit, source, order))
+        while not wait([solve.answer], _WATCH_SECONDS).done:
+            if self._caller.has_gone():
+                solve.abandon()
+        if (slice_ := solve.answer.result()).refusal:
             raise _refused(slice_.refusal)
         self._push_if_approved(slice_)
         return Held(grant, urn, slice_, slivers_of(slice_, queries.substrate(controller)))
 
     def _push_if_approved(self, slice_: Slice) -> None:
         if slice_.state is State.APPROVED:
-            self._workers.bring_up(slice_.name)
+            self._workers.bring_up(slice_.name, slice_.owner)
 
     def _renew(self, held: Held, until: datetime, as_long_as_possible: bool) -> Slice:
         """It is never cut short in silence: only when the caller has asked for as long as possible."""

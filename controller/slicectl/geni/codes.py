@@ -13,6 +13,7 @@ class Code(IntEnum):
     BAD_VERSION = 4
     TOO_BIG = 6
     REFUSED = 7
+    TIMED_OUT = 8
     DATABASE_ERROR = 9
     UNAVAILABLE = 11
     NOT_FOUND = 12
@@ -36,6 +37,8 @@ _CODES = {  # the first that matches
     errors.BadInput: Code.BAD_ARGUMENTS,
     errors.NameTaken: Code.ALREADY_EXISTS,
     errors.Conflict: Code.BUSY,
+    errors.Busy: Code.BUSY,
+    errors.TimedOut: Code.TIMED_OUT,
     errors.StoreFailure: Code.DATABASE_ERROR,
 }
 

@@ -25,7 +25,7 @@ from slicectl.service.controller import Controller
 
 log = logging.getLogger("slicectl.requests")
 
-_MOST_CONNECTIONS = 200
+_MOST_CONNECTIONS = 400  # over twice what one user's calls can hold, running and waiting
 _HANDSHAKE_SECONDS, _QUIET_SECONDS = 5, 30
 
 
@@ -75,14 +75,15 @@ class _Handler(BaseHTTPRequestHandler):
             method, code = "other", Code.TOO_BIG
             reply = rpc.refusal(Denial(code, f"A call may have at most {MAX_REMOTE_BYTES // 2**20} MiB."))
         else:
-            body, caller = self.rfile.read(size), Caller(server.controller, server.roots, certificate)
+            body, caller = self.rfile.read(size), Caller(server.controller, server.roots, certificate, self._has_gone)
             url = f"https://{self.headers.get('Host') or '{}:{}'.format(*self.connection.getsockname())}"
             method, code, reply = rpc.answer(body, self.path, caller, server.workers, url)
-        self.send_response(200)
-        self.send_header("Content-Type", "text/xml")
-        self.send_header("Content-Length", str(len(reply)))
-        self.end_headers()
-        self.wfile.write(reply)
+        with suppress(OSError):  # a caller who has gone is still counted and logged
+            self.send_response(200)
+            self.send_header("Content-Type", "text/xml")
+            self.send_header("Content-Length", str(len(reply)))
+            self.end_headers()
+            self.wfile.write(reply)
         server.observe(method, "geni", int(code), seconds := perf_counter() - began)
         with suppress(ValueError):
             fields = {
@@ -92,6 +93,18 @@ class _Handler(BaseHTTPRequestHandler):
                 "actor": str(urn_of(certificate)),
             }
             log.info("GENI %s %s", method, code.name.lower(), extra={"fields": fields})
+
+    def _has_gone(self) -> bool:
+        """A connection carries one call, so all that can follow it is the end."""
+        self.connection.setblocking(False)
+        try:
+            return not self.connection.recv(2**16)
+        except (ssl.SSLWantReadError, ssl.SSLWantWriteError):
+            return False
+        except OSError:
+            return True
+        finally:
+            self.connection.settimeout(self.timeout)
 
     def log_message(self, format: str, *args: Any) -> None:  # noqa: A002
         pass

@@ -3,9 +3,8 @@
 import inspect
 import logging
 import re
-import threading
 import xmlrpc.client
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from xml.parsers import expat
 
@@ -20,9 +19,8 @@ from slicectl.rspec.document import xml_safe
 
 log = logging.getLogger(__name__)
 
-# These solve, or wait for hosts. They queue among themselves, and hold up no other.
-_SLOW = {"Allocate", "CreateSliver", "PerformOperationalAction", "Delete", "DeleteSliver", "Shutdown"}
-_slow_calls = threading.Semaphore(16)
+_SOLVING = {"Allocate", "CreateSliver"}
+_WAITING_FOR_HOSTS = {"PerformOperationalAction", "Delete", "DeleteSliver", "Shutdown"}
 _CALLS = {
     version: {name.title().replace("_", ""): call for name, call in vars(version).items() if not name.startswith("_")}
     for version in (Version2, Version3)
@@ -33,7 +31,9 @@ def answer(body: bytes, path: str, caller: Caller, workers: Workers, url: str) -
     """The method if it is a known one, how it ended, and the reply."""
     method = "other"
     try:
-        name, given = _parse(body)
+        workers.rate_limit.count(caller.name)
+        with workers.quick_calls.place(caller.name):
+            name, given = _parse(body)
         # At a path that names no version, a method that only version 2 has is still understood.
         ending = re.search(r"(?:^|/)v?([23])(?:\.0)?/?$", path)
         is_old = ending[1] == "2" if ending else name not in _CALLS[Version3]
@@ -46,10 +46,11 @@ def answer(body: bytes, path: str, caller: Caller, workers: Workers, url: str) -
         given += [{}] * (len(given) == len(names) - 1)
         if len(given) != len(names) or not isinstance(given[-1], dict):
             raise BadInput(f"{name} takes {', '.join(names)}; the options are a struct.")
-        with _slow_calls if name in _SLOW else nullcontext():
+        with _place(name, caller.name, workers):
             value = call(version(caller, workers, url), *given)
     except SlicectlError as error:
-        if (denial := denial_of(error)).code in (Code.ERROR, Code.DATABASE_ERROR):
+        denial = denial_of(error)
+        if denial.code in (Code.ERROR, Code.DATABASE_ERROR, Code.TIMED_OUT):
             log.warning("%s", error)
         return method, denial.code, refusal(denial)
     except Exception:
@@ -57,6 +58,12 @@ def answer(body: bytes, path: str, caller: Caller, workers: Workers, url: str) -
         return method, Code.ERROR, refusal(Denial(Code.ERROR, "The aggregate failed. Its log says why."))
     extra = {"geni_api": value["geni_api"]} if method == "GetVersion" else {}
     return method, Code.SUCCESS, _reply(Code.SUCCESS, value, "", extra)
+
+
+def _place(method: str, user: str, workers: Workers) -> AbstractContextManager[None]:
+    if method in _SOLVING:  # it waits for a solver's place, and holds no other meanwhile
+        return nullcontext()
+    return (workers.host_calls if method in _WAITING_FOR_HOSTS else workers.quick_calls).place(user)
 
 
 def refusal(denial: Denial) -> bytes:

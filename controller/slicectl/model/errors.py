@@ -33,6 +33,25 @@ class NoHosts(Failure):
     """The inventory was imported without a hosts file."""
 
 
+class TimedOut(Failure):
+    """A solve was stopped at its deadline."""
+
+
+class Abandoned(SlicectlError):
+    """A solve was stopped because its caller had gone."""
+
+    def __str__(self) -> str:
+        return "The connection closed, so the request was not solved."
+
+
+class Busy(SlicectlError):
+    """The caller is past their share of a server. Nothing was done."""
+
+    def __init__(self, message: str, retry_after: int = 1) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after  # seconds
+
+
 class BadInput(SlicectlError):
     """A file or an argument is wrong."""
 

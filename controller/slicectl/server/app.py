@@ -1,6 +1,5 @@
 """The web application: the REST API, the console, liveness and metrics."""
 
-import asyncio
 import logging
 import threading
 from importlib.metadata import version
@@ -13,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from slicectl.api.callers import MOST_ON_A_PAGE, Caller
-from slicectl.api.replies import ERRORS, error_document, reply, status_of
+from slicectl.api.replies import ERRORS, error_document, error_reply, reply, retry_advice, status_of
 from slicectl.api.routes import exec as exec_
 from slicectl.api.routes import moving, requests, salvage, slices, testbed, users
 from slicectl.desk.workers import Workers
@@ -26,7 +25,6 @@ from slicectl.web.console import add_console, answer_error, is_page
 
 log = logging.getLogger(__name__)
 
-_PUSHING = 16  # calls at once that wait for hosts
 _ABOUT = (
     f"A body may have {MAX_REMOTE_BYTES // 2**20} MiB, and an advertisement {MAX_BYTES // 2**20} MiB. "
     f"A list has at most {MOST_ON_A_PAGE:,} entries, and a Link header if more may follow. "
@@ -54,7 +52,6 @@ def make_app(controller: Controller, workers: Workers, metrics: Metrics, stoppin
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.controller, app.state.workers, app.state.stopping = controller, workers, stopping
-    app.state.pushing, app.state.commands = asyncio.Semaphore(_PUSHING), exec_.command_limiter()
     for part in (requests, slices, exec_, salvage, testbed, moving, users):
         app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
 
@@ -88,6 +85,8 @@ async def _answer_error(request: Request, error: Exception) -> Response:
     known = error if isinstance(error, SlicectlError) else BadInput("The body was cut short.")
     if (status := status_of(known)) >= 500:
         log.warning("%s", known)
-    return (
-        answer_error(request, known.for_callers(), status) if is_page(request) else reply(error_document(known), status)
-    )
+    if not is_page(request):
+        return error_reply(known)
+    response = answer_error(request, known.for_callers(), status)
+    response.headers.update(retry_advice(known))
+    return response

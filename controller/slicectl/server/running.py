@@ -1,5 +1,6 @@
 """Starts the parts, and on a signal lets each finish what it has begun."""
 
+import asyncio
 import os
 import signal
 import socket
@@ -18,6 +19,8 @@ from slicectl.service.controller import Controller
 from slicectl.service.scheduler import Scheduler
 
 Say = Callable[[str], None]
+
+_SPARE_THREADS = 16  # for finding out who calls, which comes before any place is taken
 
 
 def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
@@ -59,9 +62,12 @@ def _open_doors(
             "Give --certificate and --key, or --behind-proxy if a proxy provides TLS."
         )
     listener = parts.enter_context(_listen(server.host, server.port))
-    workers = parts.enter_context(Workers(controller, partial(start_logging, server.log)))
+    workers = parts.enter_context(
+        Workers(controller, partial(start_logging, server.log), [make_app.__module__], stopping)
+    )
     metrics = Metrics(controller, scheduler)
-    parts.enter_context(_serving(make_app(controller, workers, metrics, stopping), listener, tls))
+    threads = _SPARE_THREADS + sum(each.places for each in (workers.quick_calls, workers.host_calls, workers.commands))
+    parts.enter_context(_serving(make_app(controller, workers, metrics, stopping), listener, tls, threads))
     yield f"Serving on {_url(listener, bool(tls))}"
     if geni.port is not None:
         from slicectl.geni.https import serving
@@ -90,7 +96,10 @@ def _url(listener: socket.socket, is_tls: bool) -> str:
 
 
 @contextmanager
-def _serving(app: Callable[..., object], listener: socket.socket, tls: ssl.SSLContext | None) -> Iterator[None]:
+def _serving(
+    app: Callable[..., object], listener: socket.socket, tls: ssl.SSLContext | None, threads: int
+) -> Iterator[None]:
+    import anyio.to_thread
     import uvicorn
 
     config = uvicorn.Config(
@@ -105,7 +114,12 @@ def _serving(app: Callable[..., object], listener: socket.socket, tls: ssl.SSLCo
     config.load()
     config.ssl = tls
     server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=([listener],), name="http")
+
+    async def serve() -> None:
+        anyio.to_thread.current_default_thread_limiter().total_tokens = threads
+        await server.serve([listener])
+
+    thread = threading.Thread(target=asyncio.run, args=(serve(),), name="http")
     thread.start()
     try:
         yield

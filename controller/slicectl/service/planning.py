@@ -43,7 +43,14 @@ class Proposal:
     warnings: tuple[str, ...]
 
 
-def propose(source: Source, snapshot: Snapshot, config: Config, choices: Choices) -> Proposal:
+def propose(
+    source: Source,
+    snapshot: Snapshot,
+    config: Config,
+    choices: Choices,
+    forbidden: Callable[[Request], Refusal | None] = lambda _: None,
+) -> Proposal:
+    """What is `forbidden` wherever it would go is not solved."""
     settings, inventory = config.settings(choices.tuning), snapshot.inventory
     reading, substrate = expect_request(source), snapshot.usable
     written = replace(
@@ -59,6 +66,8 @@ def propose(source: Source, snapshot: Snapshot, config: Config, choices: Choices
 
     own = tailored(choices.unbind)
     request, warnings = own.request, reading.warnings + own.warnings
+    if refusal := forbidden(request):
+        return Proposal(request, refusal, warnings)
     found = None if own.reasons else embed_at_sites(substrate, request, snapshot.used, settings)
     if isinstance(found, Allocation):
         return Proposal(settled_at_sites(substrate, request, found), found, warnings)

@@ -1,15 +1,20 @@
-"""The `users` section of config.yaml: how much an experimenter may have, and what needs no review."""
+"""The `users` section of config.yaml: how much a user may have and ask, and what needs no review."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache, partial
+from typing import Annotated
+
+from pydantic import Field
 
 from slicectl.inputs.settings import Cores, Count, Duration, Kbps, Memory, Section, Storage
 from slicectl.model.allocation import Reason
 from slicectl.model.errors import counted
+from slicectl.model.request import Node
 from slicectl.model.slice import Slice
-from slicectl.model.substrate import Resource, Substrate
+from slicectl.model.substrate import Kind, Resource, Substrate
 from slicectl.model.timeline import Hold, first_excess, peak
 from slicectl.model.units import BANDWIDTH, CPU, MEMORY, STORAGE, described, format_duration
 
@@ -44,6 +49,9 @@ class Rules(Section):
     quota: _Quota = _Quota()
     quotas: dict[str, _Quota] = {}  # noqa: RUF012
     approve_at_once: list[_Rule] = []  # noqa: RUF012
+    calls_per_second: Annotated[Count, Field(ge=1)] = 100
+    solve_within: Duration = timedelta(minutes=5)
+    stored_per_day: Storage = 32  # MiB of large requests, since a slice's record outlives it
 
     def quota_of(self, owner: str) -> dict[Resource, int]:
         return self.quota.limits() | self.quotas.get(owner, _Quota()).limits()
@@ -103,9 +111,22 @@ def _hold(slice_: Slice, substrate: Substrate, now: datetime) -> Hold:
 
 def _size(slice_: Slice, substrate: Substrate) -> Counter[Resource]:
     """A link counts once, however long. A node counts in full even with soft QoS, and an exclusive one as its host."""
-    request = slice_.request
+    request, least = slice_.request, cache(partial(_least_of_hosts, substrate))
+
+    def whole_host(node: Node) -> Mapping[str, int]:
+        """Until it is placed, the least that it can come to."""
+        host = substrate.host.get((slice_.allocation.hosts[node.id] if slice_.allocation else node.host) or "")
+        if host:
+            return host.capacity
+        return {} if slice_.allocation else least(node.kind)
+
     size = Counter({_SLICES: 1, _NODES: len(request.nodes), BANDWIDTH: sum(link.kbps or 0 for link in request.links)})
     for node in request.nodes:
-        host = substrate.host.get(slice_.allocation.hosts[node.id]) if slice_.allocation and node.exclusive else None
-        size.update({**node.size, **(host.capacity if host else {})})
+        size.update({**node.size, **(whole_host(node) if node.exclusive else {})})
     return Counter({(_ANYWHERE, name): amount for name, amount in size.items()})
+
+
+def _least_of_hosts(substrate: Substrate, kind: Kind) -> dict[str, int]:
+    capacities = [host.capacity for host in substrate.hosts if host.kind is kind]
+    shared = (name for name in (CPU, MEMORY, STORAGE) if capacities and all(name in each for each in capacities))
+    return {name: min(each[name] for each in capacities) for name in shared}

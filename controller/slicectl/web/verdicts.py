@@ -97,7 +97,7 @@ def _with_own_addresses(changed: Request, reading: RequestReading) -> Request:
     return replace(changed, links=tuple(links))
 
 
-def of_advertisement(_: Desk, text: str, needs_sketch: bool) -> Document:
+def of_advertisement(text: str, needs_sketch: bool) -> Document:
     try:
         reading = expect_advertisement(Source("The RSpec", text.encode(errors="replace")))
     except BadInput as error:

@@ -1,17 +1,20 @@
 """Who is looking, and whether a form is really theirs."""
 
 import hmac
+from collections.abc import AsyncIterator
 from hashlib import sha256
 from typing import Annotated
 from urllib.parse import parse_qsl, urlsplit
 
 from fastapi import Depends, HTTPException, Request
+from starlette.concurrency import run_in_threadpool
 
-from slicectl.api.callers import desk_of
+from slicectl.api.callers import Crew, desk_of
 from slicectl.desk.desk import Desk
 from slicectl.service import users
 
 SESSION = "slicectl_session"
+_OPEN_FORM_BYTES = 4096  # anyone can send one, so no more of it is read
 _FOREIGN = "That form did not come from this console, or it is from an earlier sign-in. Load the page again."
 
 
@@ -25,7 +28,7 @@ def _bearer(request: Request) -> str | None:
     return token.strip() if scheme.lower() == "bearer" else None
 
 
-def _visitor(request: Request) -> Desk:
+def _signed_in(request: Request, crew: Crew) -> Desk:
     controller, token = request.app.state.controller, _bearer(request)
     if token is not None:
         desk = desk_of(request, token)
@@ -35,13 +38,25 @@ def _visitor(request: Request) -> Desk:
     if not desk:
         raise HTTPException(401, "Sign in first.")
     request.state.user, request.state.viewer = desk.controller.actor, desk.controller.user
+    crew.rate_limit.count(desk.controller.actor)
     return desk
+
+
+# For forms that are solved. They take no place but a solver's.
+SignedIn = Annotated[Desk, Depends(_signed_in)]
+
+
+async def _visitor(request: Request, desk: SignedIn, crew: Crew) -> AsyncIterator[Desk]:
+    """A form may have to wait for hosts."""
+    shares = crew.host_calls if request.method == "POST" else crew.quick_calls
+    async with shares.awaited_place(desk.controller.actor):
+        yield desk
 
 
 Visitor = Annotated[Desk, Depends(_visitor)]
 
 
-async def _own_site_form(request: Request) -> dict[str, str]:
+async def _own_site_body(request: Request) -> bytes:
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
     is_ours = (
         site in ("same-origin", "none")
@@ -50,14 +65,27 @@ async def _own_site_form(request: Request) -> dict[str, str]:
     )
     if not is_ours:
         raise HTTPException(403, _FOREIGN)
-    return dict(parse_qsl((await request.body()).decode(errors="replace")))
+    return await request.body()
 
 
-OpenForm = Annotated[dict[str, str], Depends(_own_site_form)]
+_Body = Annotated[bytes, Depends(_own_site_body)]
 
 
-async def _signed_form(request: Request, _: Visitor, fields: OpenForm) -> dict[str, str]:
+def _fields(body: bytes) -> dict[str, str]:
+    return dict(parse_qsl(body.decode(errors="replace")))
+
+
+async def _open_form(body: _Body) -> dict[str, str]:
+    return _fields(body[:_OPEN_FORM_BYTES])
+
+
+OpenForm = Annotated[dict[str, str], Depends(_open_form)]
+
+
+async def _signed_form(request: Request, desk: SignedIn, crew: Crew, body: _Body) -> dict[str, str]:
     """A browser never adds a bearer token by itself, so with one there is nothing to forge."""
+    async with crew.quick_calls.awaited_place(desk.controller.actor):
+        fields = await run_in_threadpool(_fields, body)
     if _bearer(request) is None and not hmac.compare_digest(fields.get("key", "").encode(), form_key(request).encode()):
         raise HTTPException(403, _FOREIGN)
     return fields

@@ -7,20 +7,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
 
-import anyio
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from slicectl.api.callers import desk_of
-from slicectl.api.replies import error_document, reply
+from slicectl.api.callers import Crew, desk_of
+from slicectl.api.replies import error_document, error_reply, reply
 from slicectl.deploy.streams import Streams, Terminal
 from slicectl.desk.desk import Desk
-from slicectl.model.errors import BadInput, Conflict, Forbidden, SlicectlError, StoreFailure
+from slicectl.model.errors import BadInput, Busy, Forbidden, SlicectlError, StoreFailure
 
 router = APIRouter()
 
-_MOST_COMMANDS = 100  # at once
 _CHUNKS_HELD = 64
 _TOKEN_SECONDS = 2  # between looks at whether the token still holds
 _GONE = (WebSocketDisconnect, RuntimeError)
@@ -34,11 +32,20 @@ class _Call(BaseModel):
 
 
 @router.websocket("/slices/{name}/exec")
-async def run_command(socket: WebSocket, name: str) -> None:
+async def run_command(socket: WebSocket, name: str, crew: Crew) -> None:
     token = socket.headers.get("Authorization", "").partition(" ")[2].strip()
     if (desk := await run_in_threadpool(desk_of, socket, token)) is None:
         await socket.send_denial_response(reply({"error": "Send a token that is known.", "exit_code": 2}, 401))
         return
+    try:
+        crew.rate_limit.count(desk.controller.actor)
+        with crew.commands.place(desk.controller.actor):  # there is no queue for these, so this never waits
+            await _converse(socket, token, desk, name)
+    except Busy as error:
+        await socket.send_denial_response(error_reply(error))
+
+
+async def _converse(socket: WebSocket, token: str, desk: Desk, name: str) -> None:
     await socket.accept()
     result: dict[str, Any]
     with suppress(*_GONE):
@@ -61,16 +68,13 @@ class _Relay:
         self._is_over = False
 
     async def run(self, desk: Desk, name: str, call: _Call) -> int:
-        limiter = self._socket.app.state.commands
-        if not limiter.available_tokens:
-            raise Conflict(f"{limiter.total_tokens} commands are running through this server, which is the limit.")
         terminal = Terminal(*call.terminal) if call.terminal else None
         streams = Streams(self._input.get, self._sender(b"\1"), self._sender(b"\2"), terminal)
         await self._require_token(desk)
         listening, watching = asyncio.create_task(self._listen()), asyncio.create_task(self._watch(desk))
         try:
             arguments = (name, call.node, call.command, streams, self._connected)
-            return await anyio.to_thread.run_sync(desk.run, *arguments, limiter=limiter)
+            return await run_in_threadpool(desk.run, *arguments)
         finally:
             listening.cancel()
             self._input.put(b"")
@@ -114,7 +118,3 @@ class _Relay:
                 await asyncio.sleep(0.01)
         self._is_over = True
         await run_in_threadpool(self._hang_up)
-
-
-def command_limiter() -> anyio.CapacityLimiter:
-    return anyio.CapacityLimiter(_MOST_COMMANDS)

@@ -1,19 +1,21 @@
 """Routes that take a request RSpec."""
 
-from asyncio import wrap_future
+from dataclasses import replace
 from datetime import UTC
+from functools import partial
 from hashlib import sha256
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
 from slicectl.api import shapes
-from slicectl.api.callers import XML_BODY, Caller, Crew, checked_keys
+from slicectl.api.callers import XML_BODY, Asker, Crew, answer_to, checked_keys
 from slicectl.api.replies import gives, reply
 from slicectl.desk.desk import Desk
 from slicectl.embed.settings import Preset, Rounding, Solver
 from slicectl.inputs.files import MAX_REMOTE_BYTES, unpacked
 from slicectl.service.config import Tuning
+from slicectl.service.documents import Document
 from slicectl.service.orders import Choices, Order, When, read_duration, read_when
 
 router = APIRouter(tags=["Slices"])
@@ -43,18 +45,31 @@ async def _choices(
     return Choices(tuning, unbind, colocate)
 
 
+# These two run in a solver's process, so that unpacking and reading a body hold up no one else.
+
+
+def _plan(body: bytes, when: When, choices: Choices, with_manifest: bool, desk: Desk) -> Document:
+    return desk.plan(unpacked("the request", body, MAX_REMOTE_BYTES), when, choices, with_manifest)
+
+
+def _submit(body: bytes, order: Order, query: list[tuple[str, str]], desk: Desk) -> tuple[Document, bool]:
+    source = unpacked("the request", body, MAX_REMOTE_BYTES)
+    digest = sha256(repr(query).encode() + source.data).hexdigest()
+    return desk.submit(source, replace(order, keys=checked_keys(order.keys), digest=digest))
+
+
 @router.post("/dry-runs", responses=gives(shapes.DryRun) | _REFUSED, openapi_extra=XML_BODY)
 async def plan(
     request: Request,
-    desk: Caller,
+    desk: Asker,
     crew: Crew,
     when: Annotated[When, Depends(_when)],
     choices: Annotated[Choices, Depends(_choices)],
     manifest: bool = False,
 ) -> Response:
     """Says where a request would go, and books nothing."""
-    source = unpacked("the request", await request.body(), MAX_REMOTE_BYTES)
-    document = await wrap_future(crew.solve(desk, Desk.plan, source, when, choices, manifest))
+    work = partial(_plan, await request.body(), when, choices, manifest)
+    document = await answer_to(request, crew.solvers.start(desk, work, choices.tuning))
     return reply(document, 409 if document["state"] == "refused" else 200)
 
 
@@ -66,7 +81,7 @@ async def plan(
 )
 async def submit(
     request: Request,
-    desk: Caller,
+    desk: Asker,
     crew: Crew,
     name: str,
     when: Annotated[When, Depends(_when)],
@@ -77,12 +92,11 @@ async def submit(
     ] = None,
 ) -> Response:
     """Places a request and holds its capacity. A repeat of the same call gives the same slice, with 200."""
-    source = unpacked("the request", await request.body(), MAX_REMOTE_BYTES)
-    digest = sha256(repr(sorted(request.query_params.multi_items())).encode() + source.data).hexdigest()
-    order = Order(name, when, choices, checked_keys(key), idempotency_key, digest)
-    slice_, is_new = await wrap_future(crew.solve(desk, Desk.submit, source, order))
+    order, query = Order(name, when, choices, tuple(key), idempotency_key), sorted(request.query_params.multi_items())
+    work = partial(_submit, await request.body(), order, query)
+    slice_, is_new = await answer_to(request, crew.solvers.start(desk, work, choices.tuning))
     if slice_["state"] == "refused":
         return reply(slice_, 409)
     if slice_["state"] == "approved":
-        crew.bring_up(name)
+        crew.bring_up(name, desk.controller.actor)
     return reply(slice_, 201 if is_new else 200, {"Location": f"slices/{name}"})

@@ -2,7 +2,7 @@
 
 import base64
 import binascii
-from asyncio import wrap_future
+from functools import partial
 from hashlib import sha256
 from urllib.parse import quote
 
@@ -10,21 +10,22 @@ from fastapi import APIRouter, Request, Response
 from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from slicectl.api.callers import Crew, checked_keys
-from slicectl.api.replies import reply, status_of
+from slicectl.api.callers import Crew, answer_to, checked_keys
+from slicectl.api.replies import reply, retry_advice, status_of
 from slicectl.desk.desk import Desk
 from slicectl.inputs.files import MAX_REMOTE_BYTES, unpacked
 from slicectl.inputs.text import Source, decode
 from slicectl.model.errors import BadInput, SlicectlError
 from slicectl.model.substrate import Kind
 from slicectl.service import queries
+from slicectl.service.documents import Document
 from slicectl.service.orders import Order, read_when
 from slicectl.web import verdicts
 from slicectl.web.rendering import download, go, page, zone_of
 from slicectl.web.request_sketches import request_text
 from slicectl.web.sketches import Sketch
 from slicectl.web.testbed_sketches import advertisement_text
-from slicectl.web.visitors import Form, Visitor
+from slicectl.web.visitors import Form, SignedIn, Visitor
 
 router = APIRouter()
 
@@ -44,25 +45,33 @@ def editor_page(request: Request, desk: Visitor) -> Response:
     return _editor(request, desk, {})
 
 
+def _submit(name: str, fields: dict[str, str], desk: Desk) -> Document:
+    """In a solver's process."""
+    when = read_when(fields.get("start"), fields.get("for"), None, zone_of(fields))
+    digest = sha256(repr(sorted(fields.items())).encode()).hexdigest()  # a double click makes one slice
+    order = Order(name, when, keys=checked_keys(fields.get("keys", "").splitlines()), digest=digest)
+    return desk.submit(Source("The RSpec", fields.get("rspec", "").encode()), order)[0]
+
+
 @router.post("/new")
-async def submit_form(request: Request, desk: Visitor, crew: Crew, fields: Form) -> Response:
-    name, source = fields.get("name", "").strip(), Source("The RSpec", fields.get("rspec", "").encode())
+async def submit_form(request: Request, desk: SignedIn, crew: Crew, fields: Form) -> Response:
+    name, user = fields.get("name", "").strip(), desk.controller.actor
     try:
-        when = read_when(fields.get("start"), fields.get("for"), None, zone_of(fields))
-        digest = sha256(repr(sorted(fields.items())).encode()).hexdigest()  # a double click makes one slice
-        order = Order(name, when, keys=checked_keys(fields.get("keys", "").splitlines()), digest=digest)
-        slice_, _ = await wrap_future(crew.solve(desk, Desk.submit, source, order))
+        slice_ = await answer_to(request, crew.solvers.start(desk, partial(_submit, name, fields)))
     except SlicectlError as error:
-        notice, status = error.for_callers(), status_of(error)
+        notice, status, headers = error.for_callers(), status_of(error), retry_advice(error)
     else:
         if slice_["state"] == "approved":
-            crew.bring_up(name)
+            crew.bring_up(name, user)
         if slice_["state"] != "refused":
             return go(f"/slices/{quote(name)}", f'"{name}" is submitted.')
-        notice, status = " ".join(["Refused.", slice_["reason"], *slice_["hints"]]), 409
-    return await run_in_threadpool(
-        _editor, request, desk, fields, status, notice=verdicts.in_plain_words(notice), is_error=True
-    )
+        notice, status, headers = " ".join(["Refused.", slice_["reason"], *slice_["hints"]]), 409, {}
+    async with crew.quick_calls.awaited_place(user):
+        response = await run_in_threadpool(
+            _editor, request, desk, fields, status, notice=verdicts.in_plain_words(notice), is_error=True
+        )
+    response.headers.update(headers)
+    return response
 
 
 @router.post("/new/download")
@@ -86,18 +95,18 @@ def _text(desk: Desk, fields: dict[str, str]) -> str:
     return fields.get("rspec", "")
 
 
-@router.post("/editor/check")
-async def check(desk: Visitor, crew: Crew, fields: Form) -> Response:
+def _verdict(fields: dict[str, str], desk: Desk) -> Document:
+    """In a solver's process."""
     try:
-        text = await run_in_threadpool(_text, desk, fields)
+        text = _text(desk, fields)
     except BadInput as error:
-        return reply(verdicts.flawed(error))
-    needs_sketch, zone = "sketch" not in fields, zone_of(fields)
+        return verdicts.flawed(error)
+    needs_sketch, lease = "sketch" not in fields, (fields.get("start"), fields.get("for"))
     if "testbed" in fields:
-        return reply(
-            {"rspec": text} | await wrap_future(crew.solve(desk, verdicts.of_advertisement, text, needs_sketch))
-        )
-    lease = fields.get("start"), fields.get("for")
-    return reply(
-        {"rspec": text} | await wrap_future(crew.solve(desk, verdicts.of_request, text, lease, zone, needs_sketch))
-    )
+        return {"rspec": text} | verdicts.of_advertisement(text, needs_sketch)
+    return {"rspec": text} | verdicts.of_request(desk, text, lease, zone_of(fields), needs_sketch)
+
+
+@router.post("/editor/check")
+async def check(request: Request, desk: SignedIn, crew: Crew, fields: Form) -> Response:
+    return reply(await answer_to(request, crew.solvers.start(desk, partial(_verdict, fields))))
