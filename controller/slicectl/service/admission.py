@@ -1,14 +1,18 @@
 """Submitting a request: propose, verify, commit."""
 
+import gzip
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from hashlib import sha256
 
+from slicectl.inputs.processes import see_it_through
 from slicectl.inputs.text import Source
 from slicectl.model.allocation import Allocation, Outcome, Outlook, Refusal
-from slicectl.model.errors import BadInput, Conflict, NameTaken, counted
+from slicectl.model.errors import BadInput, Conflict, NameTaken, TooLarge, counted
 from slicectl.model.plan import PlanState
+from slicectl.model.request import Request
 from slicectl.model.slice import HOLDING, Lease, Slice, State
 from slicectl.model.timeline import Hold
 from slicectl.model.verifier import verify
@@ -17,12 +21,14 @@ from slicectl.service.leases import lapse_holds, other_slices, usual_length
 from slicectl.service.logins import new_logins
 from slicectl.service.orders import Choices, Order, When
 from slicectl.service.planning import Proposal, Snapshot, propose
+from slicectl.service.refusals import record_refusal
 from slicectl.store.books import Books
 from slicectl.store.rows import Page
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
 # Each lost race is another submission's success, so the queue as a whole always moves.
 _RACE_RETRIES = 100
+_LARGE_BYTES = 32 * 2**10
 
 
 def require_name(name: str, of: str) -> None:
@@ -51,27 +57,23 @@ def dry_run(controller: Controller, source: Source, when: When, choices: Choices
     if not controller.is_operator and (choices.tuning.time_limit or limit) > limit:
         raise BadInput(f"--time-limit: this testbed allows at most {limit.total_seconds():g}s.")
     testbed = snapshot(controller, when.lease(controller.now(), usual_length(controller)))
-    proposal = propose(source, testbed, controller.config, choices)
-    with controller.store.reading() as books:
-        outcome = _forbidden(controller, books, _draft(controller, "", testbed, proposal)) or proposal.outcome
+
+    def forbidden(request: Request, allocation: Allocation | None = None) -> Refusal | None:
+        with controller.store.reading() as books:
+            return _forbidden(controller, books, replace(_draft(controller, testbed, request), allocation=allocation))
+
+    proposal = propose(source, testbed, controller.config, choices, forbidden)
+    if isinstance(outcome := proposal.outcome, Allocation):  # only now is the size of a whole host known
+        outcome = forbidden(proposal.request, outcome) or outcome
     if when.earliest and isinstance(outcome, Refusal) and outcome.fits_from:
         return dry_run(controller, source, replace(when, start=outcome.fits_from), choices)
     return testbed, replace(proposal, outcome=outcome)
 
 
-def _draft(controller: Controller, name: str, testbed: Snapshot, proposal: Proposal) -> Slice:
+def _draft(controller: Controller, testbed: Snapshot, request: Request) -> Slice:
     assert testbed.lease is not None
-    return Slice(
-        0,
-        name,
-        State.PENDING,
-        proposal.request,
-        *testbed.lease,
-        allocation=proposal.outcome if isinstance(proposal.outcome, Allocation) else None,
-        warnings=proposal.warnings,
-        owner=controller.user.name if controller.user else "",
-        submitted=controller.now(),
-    )
+    owner = controller.user.name if controller.user else ""
+    return Slice(0, "", State.PENDING, request, *testbed.lease, owner=owner, submitted=controller.now())
 
 
 def _forbidden(controller: Controller, books: Books, draft: Slice) -> Refusal | None:
@@ -95,19 +97,27 @@ def submit(controller: Controller, source: Source, order: Order) -> tuple[Slice,
     with controller.store.reading() as books:
         if earlier := _repeated(controller, books, order):
             return earlier, False
+        _require_room(controller, books, source)
+    packed = gzip.compress(source.data, mtime=0)  # so that padding takes no more room here than on the wire
     for attempt in range(_RACE_RETRIES):
         testbed, proposal = dry_run(controller, source, order.when, order.choices)
-        draft, outcome = _draft(controller, order.name, testbed, proposal), proposal.outcome
+        draft, outcome = _draft(controller, testbed, proposal.request), proposal.outcome
+        draft = replace(draft, name=order.name, warnings=proposal.warnings, digest=order.digest)
         if isinstance(outcome, Refusal) and outcome.outlook in (Outlook.NOT_NOW, Outlook.NOT_FOUND) and not attempt:
             outcome = _with_others_moved(controller, draft, outcome)
         with controller.store.writing() as books:
             if earlier := _repeated(controller, books, order):
                 return earlier, False
             draft = replace(draft, allocation=outcome if isinstance(outcome, Allocation) else None)
-            outcome = (draft.allocation and _forbidden(controller, books, draft)) or outcome
+            if draft.allocation and (refusal := _forbidden(controller, books, draft)):
+                draft, outcome = replace(draft, allocation=None), refusal
             if isinstance(outcome, Refusal) or _still_fits(controller, books, draft, outcome):
-                draft = books.new_serial(replace(draft, digest=order.digest), source.data, order.retry_key)
-                return _commit(controller, books, draft, outcome, order), True
+                see_it_through()
+                if isinstance(outcome, Refusal):
+                    return record_refusal(controller, books, draft, outcome, order.retry_key), True
+                return _commit(
+                    controller, books, books.new_serial(draft, packed, order.retry_key), outcome, order
+                ), True
     raise Conflict("The testbed kept changing while the request was being placed. Submit it again.")
 
 
@@ -125,6 +135,17 @@ def _repeated(controller: Controller, books: Books, order: Order) -> Slice | Non
     raise NameTaken(f'The name "{order.name}" is taken' + f" by a slice that is {holder.state}" * is_visible + ".")
 
 
+def _require_room(controller: Controller, books: Books, source: Source) -> None:
+    if controller.is_operator or len(source.data) <= _LARGE_BYTES:
+        return
+    allowed, since = controller.config.users.stored_per_day, controller.now() - timedelta(days=1)
+    if books.room_taken(controller.actor, since, _LARGE_BYTES) >= allowed * 2**20:
+        raise TooLarge(
+            f"Your large requests of the last day have filled their {allowed:,} MiB in the store. Make this one "
+            f"smaller than {_LARGE_BYTES // 2**10} KiB, wait, or ask an operator to raise users.stored_per_day."
+        )
+
+
 def _still_fits(controller: Controller, books: Books, draft: Slice, allocation: Allocation) -> bool:
     """Another submission may have won while this one was being solved."""
     usable = inventory_of(books).substrate.without(out_of_service(controller, books))
@@ -132,15 +153,10 @@ def _still_fits(controller: Controller, books: Books, draft: Slice, allocation: 
     return not verify(usable, draft.request, allocation, used)
 
 
-def _commit(controller: Controller, books: Books, slice_: Slice, outcome: Outcome, order: Order) -> Slice:
-    if isinstance(outcome, Refusal):
-        reason = " ".join(each.message for each in outcome.reasons)
-        return controller.advance(
-            books, slice_, State.REFUSED, reason, refusal=replace(outcome, remedies={}), allocation=None
-        )
+def _commit(controller: Controller, books: Books, slice_: Slice, allocation: Allocation, order: Order) -> Slice:
     if order.provision_within is None:
         return put_up_for_review(controller, books, slice_, order.keys)
-    reason = f"placed by {outcome.algorithm}; not provisioned yet"
+    reason = f"placed by {allocation.algorithm}; not provisioned yet"
     controller.record(books, slice_.name, "allocated", reason)
     return books.save(replace(slice_, reason=reason, provision_by=controller.now() + order.provision_within))
 

@@ -11,15 +11,13 @@ from slicectl.model.units import parse_kbps
 from slicectl.service.config import Config, Tuning
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.documents import Document, instant
+from slicectl.service.refusals import is_replayable
 from slicectl.service.timing import Mode
 from slicectl.service.triggers import component_called
 from slicectl.simulate.replay import Reconfiguring, Replay
 from slicectl.simulate.results import figures, mean_utilisation
 from slicectl.simulate.trace import REAL_UNITS, Arrival, Trace
 from slicectl.simulate.triggers import Triggers
-
-# No change of hardware or of placement would have let these in.
-_BESIDE_THE_POINT = ("unknown_", "unsupported", "no_nodes", "quota", "lease")
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ class WhatIf:
 
 def _counts(slice_: Slice) -> bool:
     if slice_.refusal:
-        return not any(reason.code.startswith(_BESIDE_THE_POINT) for reason in slice_.refusal.reasons)
+        return is_replayable(slice_.request, slice_.refusal)
     return _lifetime(slice_) > 0
 
 
