@@ -44,24 +44,21 @@ class Slices(Base):
         return self._booted(slice_) if waits_for_boot else self._document(slice_)
 
     def review(self, after: int = 0, most: int | None = None) -> Listing:
-        controller = self._operator
-        pending, inventory = (
-            queries.slices(controller, [State.PENDING], Page(after, most)),
-            queries.inventory(controller),
-        )
-        listed = [
-            documents.of_slice(each, inventory) | self._for_review(each) for each in pending if not each.provision_by
-        ]
-        return listed, pending[-1].serial if len(pending) == most else None
+        pending = queries.awaiting_review(self._operator, Page(after, most))
+        return self._for_review(pending), pending[-1].serial if len(pending) == most else None
 
-    def _for_review(self, slice_: Slice) -> Document:
-        controller, own = self.controller, slice_.holds()
-        others, policy = queries.used(controller, slice_.lease) - own, controller.config.reconfigure.planning()
-        return {
-            "utilisation": documents.effect(queries.substrate(controller), others, own, policy),
-            "revision": slice_.revision,
-            "decide_by": documents.instant(leases.hold_lapses(controller, slice_)),
-        }
+    def _for_review(self, pending: Sequence[Slice]) -> list[Document]:
+        controller = self.controller
+        inventory, policy = queries.inventory(controller), controller.config.reconfigure.planning()
+        return [
+            documents.of_slice(slice_, inventory)
+            | {
+                "utilisation": documents.effect(inventory.substrate, others, slice_.holds(), policy),
+                "revision": slice_.revision,
+                "decide_by": documents.instant(leases.hold_lapses(controller, slice_)),
+            }
+            for slice_, others in zip(pending, queries.used_by_others(controller, pending), strict=True)
+        ]
 
     def approve(self, name: str, revision: str | None = None) -> Document:
         from slicectl.service import decisions
@@ -97,9 +94,8 @@ class Slices(Base):
             from slicectl.service.services import collect_reports
 
             slice_ = collect_reports(self.controller, slice_)
-        document = self._document(slice_)
-        if slice_.state is State.PENDING and self.controller.is_operator:
-            document |= self._for_review(slice_)
+        is_for_review = slice_.state is State.PENDING and self.controller.is_operator
+        document = self._for_review([slice_])[0] if is_for_review else self._document(slice_)
         if with_commands:
             from slicectl.service.guests import build_commands
 

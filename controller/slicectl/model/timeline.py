@@ -1,7 +1,8 @@
 """What leases hold over time. Times are seconds, from any one origin."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from slicectl.model.substrate import Resource
@@ -15,6 +16,24 @@ class Hold:
     starts: float
     ends: float  # from this very moment another may have the amounts
     amounts: Usage
+
+
+class Levels:
+    """What is held of one resource, from each of some moments until the next, for asking about many leases."""
+
+    def __init__(self, by_time: Mapping[float, int]) -> None:
+        self._times = sorted(by_time)
+        # A sparse table: row k has the highest of each 2**k levels that follow one another.
+        self._highest = [[by_time[time] for time in self._times]]
+        while (width := 2 ** (len(self._highest) - 1)) < len(row := self._highest[-1]):
+            self._highest.append(list(map(max, row, row[width:])))
+
+    def peak(self, starts: float, ends: float) -> int:
+        first, stop = max(0, bisect_right(self._times, starts) - 1), bisect_left(self._times, ends)
+        if stop <= first:
+            return 0
+        power = (stop - first).bit_length() - 1
+        return max(self._highest[power][first], self._highest[power][stop - 2**power])
 
 
 def rises(holds: Iterable[Hold], starts: float, ends: float) -> Iterator[tuple[float, Usage]]:

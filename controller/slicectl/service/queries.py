@@ -1,14 +1,15 @@
 """What commands look up and do not change."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from slicectl.inputs.text import Source
+from slicectl.inputs.files import unpacked
 from slicectl.model.errors import Conflict
 from slicectl.model.inventory import Inventory
 from slicectl.model.plan import Trouble
 from slicectl.model.slice import HOLDING, Event, Lease, Slice, State
 from slicectl.model.substrate import Resource, Substrate
+from slicectl.model.timeline import INSTANT
 from slicectl.rspec.manifest import write_manifest
 from slicectl.service.controller import Controller, out_of_service, slice_named
 from slicectl.service.leases import lapse_holds
@@ -42,6 +43,41 @@ def slices(controller: Controller, states: Collection[State], page: Page = WHOLE
         return books.slices(states, owner=controller.scope, page=page)
 
 
+def counts(controller: Controller) -> dict[State, int]:
+    """Of the slices that hold capacity."""
+    lapse_holds(controller)
+    with controller.store.reading() as books:
+        return {state: count for state, count in books.counts(controller.scope).items() if state in HOLDING}
+
+
+def queue_length(controller: Controller) -> int:
+    lapse_holds(controller)
+    with controller.store.reading() as books:
+        return books.review_queue.length()
+
+
+def awaiting_review(controller: Controller, page: Page) -> list[Slice]:
+    lapse_holds(controller)
+    with controller.store.reading() as books:
+        return books.awaiting_review(page)
+
+
+def used_by_others(controller: Controller, pending: Sequence[Slice]) -> list[Counter[Resource]]:
+    """For each, the most that other slices book during its lease, of what it books itself."""
+    if not pending:
+        return []
+    now = controller.now()
+    with controller.store.reading() as books:
+        levels = books.review_queue.levels(now, [each.serial for each in pending])
+
+    def beside(slice_: Slice) -> Counter[Resource]:
+        own, starts = slice_.holds(), max(now, slice_.starts).timestamp()
+        ends = max(slice_.ends.timestamp(), starts + INSTANT)
+        return Counter({each: levels[each].peak(starts, ends) for each in own if each in levels}) - own
+
+    return list(map(beside, pending))
+
+
 def lately_ended(controller: Controller, most: int) -> list[Slice]:
     with controller.store.reading() as books:
         return books.latest(set(State) - HOLDING, controller.scope, most)
@@ -61,7 +97,7 @@ def events(controller: Controller, name: str | None, page: Page = WHOLE) -> list
 def manifest(controller: Controller, name: str) -> str:
     with controller.store.reading() as books:
         slice_ = slice_named(controller, books, name)
-        source = Source(f'the request of "{name}"', books.rspec(slice_.serial))
+        source = unpacked(f'the request of "{name}"', books.rspec(slice_.serial))
     if slice_.allocation is None or slice_.state not in HOLDING:
         raise Conflict(f'Slice "{name}" is {slice_.state}, so it has no manifest.')
     testbed = inventory(controller)

@@ -4,23 +4,31 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Request, Response
 
+from slicectl.api.callers import After
 from slicectl.desk.desk import Desk
 from slicectl.draw.slices import placement, request_graph
 from slicectl.model.errors import NoHosts
+from slicectl.service import queries
+from slicectl.service.guests import build_commands
+from slicectl.store.rows import Page
 from slicectl.web.rendering import go, page
 from slicectl.web.visitors import Form, Visitor
 
 router = APIRouter(prefix="/review")
 
+_ON_A_PAGE = 25
+
 
 def _next(desk: Desk, notice: str) -> Response:
-    waiting = desk.review(most=50)[0]
-    return go(f"/review/{quote(waiting[0]['name'], safe='@')}" if waiting else "/review", notice)
+    waiting = queries.awaiting_review(desk.controller, Page(most=1))
+    return go(f"/review/{quote(waiting[0].name, safe='@')}" if waiting else "/review", notice)
 
 
 @router.get("")
-def queue(request: Request, desk: Visitor) -> Response:
-    return page(request, "queue", pending=desk.review()[0], plans=desk.proposed_plans())
+def queue(request: Request, desk: Visitor, after: After = 0) -> Response:
+    pending, following = desk.review(after, _ON_A_PAGE)
+    plans, length = desk.proposed_plans(), queries.queue_length(desk.controller)
+    return page(request, "queue", pending=pending, plans=plans, length=length, after=after, following=following)
 
 
 @router.get("/{name}")
@@ -29,7 +37,7 @@ def review_page(request: Request, desk: Visitor, name: str) -> Response:
     if (slice_ := desk.show(name))["state"] != "pending":
         return go(f"/slices/{quote(name, safe='@')}")
     try:
-        commands = desk.show(name, with_commands=True)["commands"]
+        commands = build_commands(desk.controller, name)
     except NoHosts:
         commands = None
     graph, place = request_graph(slice_), placement(slice_, desk.inventory())
