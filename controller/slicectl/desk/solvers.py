@@ -14,7 +14,7 @@ from functools import cache
 from multiprocessing import forkserver
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from slicectl.desk.desk import Desk
 from slicectl.desk.shares import Shares
@@ -29,6 +29,7 @@ T = TypeVar("T")
 
 _CORES = min(8, max(2, os.cpu_count() or 1))
 _SPARE = 8  # processes beyond two users' worth, so that a small request need not wait for a large one to end
+_MOST_IDLE = _CORES + 4
 _POLL_SECONDS = 0.1
 _PRELOADED = ["slicectl.desk.solvers", "slicectl.embed.explain.refusal", "slicectl.embed.solvers.highs", "cplex"]
 
@@ -64,7 +65,7 @@ class Solvers:
         self._prepare, self._stopping = prepare, stopping
         self._shares = Shares("requests", 2 * _CORES + _SPARE, _CORES)
         self._lock = threading.Lock()
-        self._idle: list[_Process] = []
+        self._idle: list[_Process] = []  # longest first
         _start_fork_server([*_PRELOADED, *preloaded])
 
     def close(self) -> None:
@@ -95,26 +96,28 @@ class Solvers:
                 raise Abandoned
             if self._stopping.is_set():
                 raise Failure("The server is stopping. Send the same request again when it is back.")
-            process = self._take()
+            process = self._take(job.user.name)
             try:
                 return process.run(job, solve, allowed)
             finally:
                 self._put_back(process)
 
-    def _take(self) -> "_Process":
+    def _take(self, user: str) -> "_Process":
+        """Another user's only if there are plenty: it may be killed, and a new one is slow on its first job."""
         with self._lock:
-            while self._idle:
-                if (process := self._idle.pop()).is_alive():
-                    return process
-                process.close()
+            self._idle = [each for each in self._idle if each.is_alive()]
+            own = [each for each in self._idle if each.user == user]
+            if own or len(self._idle) >= _MOST_IDLE:
+                self._idle.remove(process := own[-1] if own else self._idle[0])
+                return process
         return _Process(self._prepare)
 
     def _put_back(self, process: "_Process") -> None:
         with self._lock:
-            if process.is_alive() and len(self._idle) < _CORES:
+            if process.is_alive():
                 self._idle.append(process)
-                return
-        process.close()
+            if len(self._idle) > _MOST_IDLE:
+                self._idle.pop(0).close()
 
 
 def _time_allowed(config: Config, tuning: Tuning) -> timedelta:
@@ -140,6 +143,7 @@ class _Process:
     """The standard library's pools cannot stop one call and keep the others."""
 
     def __init__(self, prepare: Callable[[], None]) -> None:
+        self.user = ""  # of its last job
         self._pipe, theirs = multiprocessing.Pipe()
         self._process = multiprocessing.get_context("forkserver").Process(target=_serve, args=(theirs, prepare))
         with theirs:
@@ -154,7 +158,7 @@ class _Process:
         self._pipe.close()
 
     def run(self, job: _Job[T], solve: Solve[T], allowed: timedelta) -> T:
-        deadline = time.monotonic() + allowed.total_seconds()
+        self.user, deadline = job.user.name, time.monotonic() + allowed.total_seconds()
         error: SlicectlError = Failure("The solver's process died. It is safe to send the same request again.")
         try:
             self._pipe.send(job)
@@ -178,7 +182,7 @@ def _too_slow(allowed: timedelta) -> TimedOut:
     )
 
 
-def _serve(pipe: "Connection[Any, Any]", prepare: Callable[[], None]) -> None:
+def _serve(pipe: Connection, prepare: Callable[[], None]) -> None:
     follow_parent()
     prepare()
     with suppress(EOFError, ConnectionError):
