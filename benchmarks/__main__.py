@@ -20,6 +20,7 @@ PARTS = [
     "reconfiguration",
     "planning",
     "service",
+    "sharing",
 ]
 
 

@@ -31,8 +31,9 @@ from slicectl.cli import (
     users,
 )
 from slicectl.cli.options import State
-from slicectl.cli.output import printable, warn
+from slicectl.cli.output import warn
 from slicectl.model.errors import BadInput, Failure, SlicectlError
+from slicectl.model.printable import printable
 
 
 def _group(summary: str) -> typer.Typer:

@@ -8,8 +8,9 @@ import typer
 
 from slicectl.cli import completion
 from slicectl.cli.options import Json, Name, State, open_desk
-from slicectl.cli.output import print_json, printable, say, suggest, table, working
+from slicectl.cli.output import print_json, say, suggest, table, working
 from slicectl.cli.requests import DOES_NOT_FIT
+from slicectl.model.printable import printable
 
 Apply = Annotated[bool, typer.Option("--apply", help="Make the moves.")]
 Component = Annotated[

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from slicectl.cli.options import Draw, Json, Name, State, Until, open_desk, server
-from slicectl.cli.output import print_json, printable, say, suggest, table, warn, working
+from slicectl.cli.output import print_json, say, suggest, table, warn, working
+from slicectl.model.printable import printable
 
 _OVERDUE = "its lease has ended: `serve` or `verify --repair` will remove it"
 

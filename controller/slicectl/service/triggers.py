@@ -6,6 +6,7 @@ from datetime import datetime
 
 from slicectl.deploy.fencing import sign_of_life
 from slicectl.deploy.ssh import Life
+from slicectl.inputs.processes import see_it_through
 from slicectl.model.allocation import Allocation
 from slicectl.model.errors import BadInput, Conflict, Unknown, did_you_mean
 from slicectl.model.plan import Outage, Plan, PlanState, Trouble
@@ -101,6 +102,7 @@ def on_refusal(controller: Controller, draft: Slice) -> tuple[Plan, Allocation] 
     if config.reconfigure.mode is not Mode.AUTOMATIC:
         return plans.file_plan(controller, plan), room[1]
     with plans.run_lock(controller, wait=True):
+        see_it_through()
         plan = plans.one_plan(controller, plans.file_plan(controller, plan).number)  # which may find it stale
         return plans.apply(controller, plan) if plan.state is PlanState.PROPOSED else plan, room[1]
 

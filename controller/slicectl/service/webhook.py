@@ -8,6 +8,7 @@ from html import escape
 import httpx
 
 from slicectl.model.errors import Failure
+from slicectl.model.printable import printable
 from slicectl.model.slice import Event
 from slicectl.service.clock import steady_now
 from slicectl.service.controller import Controller
@@ -53,7 +54,7 @@ def _post(controller: Controller, event: Event) -> None:
     hook = controller.config.webhook
     assert hook.url is not None
     # Chat services show `text`, and would read <!channel> in it as a command.
-    text = escape(" ".join(filter(None, [event.slice, f"{event.action}:", event.detail])), quote=False)
+    text = escape(printable(" ".join(filter(None, [event.slice, f"{event.action}:", event.detail]))), quote=False)
     kind = _KINDS[event.action]
     body, headers = json.dumps(of_event(event) | {"kind": kind, "text": text}), {"Content-Type": "application/json"}
     if hook.secret:

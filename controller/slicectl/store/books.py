@@ -19,6 +19,8 @@ from slicectl.store.accounts import Accounts
 from slicectl.store.backend import Backend
 from slicectl.store.clocks import Clocks
 from slicectl.store.history import History
+from slicectl.store.refusals import Refusals
+from slicectl.store.review_queue import AWAITS_REVIEW, ReviewQueue
 from slicectl.store.rows import WHOLE, Page, inserted
 from slicectl.store.salvage import SalvageList
 from slicectl.store.tables import HOLDER_FIRST, bookings, downloads, outages, plans, ports, slices, testbed
@@ -43,6 +45,7 @@ class Books:
         self._replaced_inventory = False
         self.accounts, self.history = Accounts(connection), History(connection)
         self.salvage, self.clocks = SalvageList(connection), Clocks(connection)
+        self.refusals, self.review_queue = Refusals(connection), ReviewQueue(connection)
         self.on_commit: list[Callable[[], None]] = []
 
     def mark(self) -> str:
@@ -126,6 +129,10 @@ class Books:
         query = query if serials is None else query.where(slices.c.serial.in_(serials))
         return self._slices(query.order_by(slices.c.serial).limit(page.most))
 
+    def awaiting_review(self, page: Page) -> list[Slice]:
+        query = sa.select(slices.c.record).where(AWAITS_REVIEW, slices.c.serial > page.after)
+        return self._slices(query.order_by(slices.c.serial).limit(page.most))
+
     def latest(self, states: Collection[State], owner: str | None, most: int) -> list[Slice]:
         query = _of(owner, sa.select(slices.c.record).where(slices.c.state.in_(states)))
         return self._slices(query.order_by(slices.c.serial.desc()).limit(most))
@@ -155,9 +162,16 @@ class Books:
             sa.select(slices.c.record).where(slices.c.state.in_(states), slices.c.due <= by.timestamp())
         )
 
-    def counts(self) -> dict[State, int]:
+    def counts(self, owner: str | None = None) -> dict[State, int]:
         query = sa.select(slices.c.state, sa.func.count()).group_by(slices.c.state)
+        query = query if owner is None else query.where(slices.c.owner == owner)
         return {State(state): count for state, count in self._connection.execute(query)}
+
+    def room_taken(self, owner: str, since: datetime, least: int) -> int:
+        """About how many bytes their large slices take, of those that are kept for good."""
+        size = sa.func.length(slices.c.record) + sa.func.length(slices.c.rspec)
+        recent = (slices.c.owner == owner, slices.c.submitted > since.timestamp(), slices.c.refusal_bytes.is_(None))
+        return self._connection.scalar(sa.select(sa.func.sum(size)).where(*recent, size > least)) or 0
 
     def _slices(self, query: sa.Select[str]) -> list[Slice]:
         return [_SLICE.validate_json(text) for text in self._connection.scalars(query)]

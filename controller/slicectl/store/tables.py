@@ -30,10 +30,11 @@ slices = sa.Table(
     sa.Column("due", sa.Double),  # when it lapses if it is not on the hosts by then
     sa.Column("retry_key", sa.Text, unique=True),
     sa.Column("record", sa.Text, nullable=False),  # JSON
-    sa.Column("rspec", sa.LargeBinary, nullable=False),  # as it was submitted
+    sa.Column("rspec", sa.LargeBinary, nullable=False),  # as it was submitted, perhaps gzipped
     sa.Column("refusal_bytes", sa.Integer),  # only for a refusal that may be pruned
     sa.Index("slices_by_name", "name", "serial"),
     sa.Index("slices_by_owner", "owner", "state"),
+    sa.Index("refusals_by_owner", "owner", "refusal_bytes"),
     sqlite_autoincrement=True,
 )
 

@@ -24,7 +24,7 @@ def list_salvage(desk: Caller) -> Response:
 
 
 @router.get("/salvage/{name}", responses={200: {"content": {_TAR: {}}}})
-def salvaged_files(desk: Caller, name: str, node: str, number: Number = None) -> Response:
+def salvaged_files(desk: Pusher, name: str, node: str, number: Number = None) -> Response:
     """A tar archive of one guest's files. If its host fails midway, the reply is cut short."""
     return tar_reply(desk.salvaged_files(name, node, number), f"{name}.tar")
 

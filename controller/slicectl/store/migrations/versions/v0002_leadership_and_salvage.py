@@ -10,6 +10,7 @@ down_revision = "0001"
 def upgrade() -> None:
     op.add_column("testbed", sa.Column("leadership", sa.Text))
     op.add_column("slices", sa.Column("refusal_bytes", sa.Integer))
+    op.create_index("refusals_by_owner", "slices", ["owner", "refusal_bytes"])
     op.create_table(
         "salvage",
         sa.Column("number", sa.Integer, primary_key=True),
