@@ -155,6 +155,20 @@ def test_a_database_that_goes_away_is_named_and_waited_for(cli, serve, monkeypat
         cli("verify")
 
 
+@pytest.mark.lab
+@pytest.mark.sqlite
+def test_the_webhook_and_the_console_warn_an_owner_of_an_expiry(ring, serve):
+    with webhook() as (url, calls):
+        ring.configure(f"leases: {{check_every: 0.2s}}\nwebhook: {{url: '{url}'}}")
+        token, server = ring.user("lab1"), serve()
+        assert server.submit(token, "a", request("x"), **{"for": "14s"}).status_code == 201
+        ring("approve", "a")
+        eventually(lambda: "Unless it is renewed" in server.call(token, "GET", "/slices/a").text)
+        eventually(lambda: any(json.loads(body)["action"] == "set aside" for body, _ in calls))
+    told = [each for each in (json.loads(body) for body, _ in calls) if each["kind"] == "expiry"]
+    assert [(each["action"], each["owner"]) for each in told] == [("expiring", "lab1"), ("set aside", "lab1")]
+
+
 def test_the_webhook_hears_of_each_review_once_even_if_it_was_down(cli, serve):
     cli("inventory", "import", RING)
     cli.submit("old", PAIR)

@@ -178,9 +178,3 @@ class Client(Connection):
 
     def revoke(self, name: str, number: int | None) -> Document:
         return self._call("DELETE", at("users", name, "/tokens"), {"number": number})
-
-    def _download(self, path: str, query: Mapping[str, object]) -> Iterator[bytes]:
-        with self._http.stream("GET", path, params={k: str(v) for k, v in query.items() if v is not None}) as reply:
-            if not reply.is_success:
-                self._send("GET", path, query)
-            yield from reply.iter_bytes()

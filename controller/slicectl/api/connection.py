@@ -5,8 +5,8 @@ import random
 import ssl
 import threading
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -74,15 +74,19 @@ class Connection:
             trust_env=not self._is_direct,
         )
 
-    def _send(self, verb: str, path: str, query: Mapping[str, Any] | None = None, **parts: Any) -> httpx.Response:
+    def _send(
+        self, verb: str, path: str, query: Mapping[str, Any] | None = None, stream: bool = False, **parts: Any
+    ) -> httpx.Response:
         params = {name: value for name, value in (query or {}).items() if value is not None}
         began = time.monotonic()
         try:
-            reply = self._http.request(verb, path, params=params, **parts)
-            while reply.status_code == httpx.codes.TOO_MANY_REQUESTS:
-                if not _waits_to_retry(reply.headers.get("Retry-After", ""), began):
+            while True:
+                reply = self._http.send(self._http.build_request(verb, path, params=params, **parts), stream=stream)
+                if not reply.is_success:
+                    reply.read()
+                is_busy = reply.status_code == httpx.codes.TOO_MANY_REQUESTS
+                if not (is_busy and _waits_to_retry(reply.headers.get("Retry-After", ""), began)):
                     break
-                reply = self._http.request(verb, path, params=params, **parts)
         except UnicodeError:
             raise BadInput("An argument is not valid text.") from None
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
@@ -114,6 +118,13 @@ class Connection:
                     message = source.name + str(error).removeprefix(called)
                     raise _error({"error": message, "exit_code": error.exit_code}) from None
             raise
+
+    def _download(self, path: str, query: Mapping[str, Any]) -> Iterator[bytes]:
+        with closing(self._send("GET", path, query, stream=True)) as reply:
+            try:
+                yield from reply.iter_bytes()
+            except httpx.HTTPError:
+                raise Lost(f"The reply of {self._url} was cut short. Its log may say why.") from None
 
     def _pages(self, path: str, **query: Any) -> tuple[list[Document], None]:
         documents = (reply := self._send("GET", path, query)).json()

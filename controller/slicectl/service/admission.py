@@ -16,6 +16,7 @@ from slicectl.model.request import Request
 from slicectl.model.slice import HOLDING, Lease, Slice, State
 from slicectl.model.timeline import Hold
 from slicectl.model.verifier import verify
+from slicectl.service.clock import require_steady_clock
 from slicectl.service.controller import Controller, inventory_of, out_of_service
 from slicectl.service.leases import lapse_holds, other_slices, usual_length
 from slicectl.service.logins import new_logins
@@ -53,6 +54,7 @@ def snapshot(controller: Controller, lease: Lease | None = None) -> Snapshot:
 
 
 def dry_run(controller: Controller, source: Source, when: When, choices: Choices) -> tuple[Snapshot, Proposal]:
+    require_steady_clock(controller)
     limit = controller.config.embedding.time_limit
     if not controller.is_operator and (choices.tuning.time_limit or limit) > limit:
         raise BadInput(f"--time-limit: this testbed allows at most {limit.total_seconds():g}s.")
@@ -102,7 +104,8 @@ def submit(controller: Controller, source: Source, order: Order) -> tuple[Slice,
     for attempt in range(_RACE_RETRIES):
         testbed, proposal = dry_run(controller, source, order.when, order.choices)
         draft, outcome = _draft(controller, testbed, proposal.request), proposal.outcome
-        draft = replace(draft, name=order.name, warnings=proposal.warnings, digest=order.digest)
+        length = draft.ends - draft.starts if order.when.is_open else None
+        draft = replace(draft, name=order.name, warnings=proposal.warnings, digest=order.digest, length=length)
         if isinstance(outcome, Refusal) and outcome.outlook in (Outlook.NOT_NOW, Outlook.NOT_FOUND) and not attempt:
             outcome = _with_others_moved(controller, draft, outcome)
         with controller.store.writing() as books:

@@ -71,7 +71,7 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> R
     is_refresh = "X-Refresh" in request.headers
     kind, _, notice = unquote("" if is_refresh else request.cookies.get(_NOTICE, "")).partition(":")
     shared = {"viewer": getattr(request.state, "viewer", None), "key": form_key(request), "path": request.url.path}
-    told = {"notice": notice, "is_error": kind == "error"}
+    told = {"notice": notice, "is_error": kind == "error", "holds": getattr(request.state, "holds", ())}
     text = _templates.get_template(f"{template}.html").render(shared | told | values).encode(errors="replace")
     mark = sha256(text).hexdigest()
     if request.headers.get("X-Refresh") == mark:

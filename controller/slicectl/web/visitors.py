@@ -12,6 +12,7 @@ from starlette.concurrency import run_in_threadpool
 from slicectl.api.callers import Crew, desk_of
 from slicectl.desk.desk import Desk
 from slicectl.service import users
+from slicectl.service.clock import reasons_to_hold
 
 SESSION = "slicectl_session"
 _OPEN_FORM_BYTES = 4096  # anyone can send one, so no more of it is read
@@ -39,6 +40,7 @@ def _signed_in(request: Request, crew: Crew) -> Desk:
         raise HTTPException(401, "Sign in first.")
     request.state.user, request.state.viewer = desk.controller.actor, desk.controller.user
     crew.rate_limit.count(desk.controller.actor)
+    request.state.holds = reasons_to_hold(controller)
     return desk
 
 
