@@ -39,7 +39,7 @@ def test_commands_say_the_same_through_a_server(cli, serve, monkeypatch):
         patch.setattr(Client, "_pages", lambda self, path, **query: pages(self, path, limit=2, **query))
         assert cli.json("events", *remote) == cli.json("events")
 
-    sound, losses = httpx.Client.request, [httpx.ReadError("reset")]
+    sound, losses = httpx.Client.send, [httpx.ReadError("reset")]
 
     def lossy(*given, **parts):
         reply = sound(*given, **parts)
@@ -47,7 +47,7 @@ def test_commands_say_the_same_through_a_server(cli, serve, monkeypatch):
             raise losses.pop()
         return reply
 
-    monkeypatch.setattr(httpx.Client, "request", lossy)
+    monkeypatch.setattr(httpx.Client, "send", lossy)
     assert (cli.submit("c", PAIR, *remote)["state"], losses, cli.actions("c")) == ("pending", [], ["pending"])
 
 
