@@ -7,6 +7,7 @@ be, and the steps beside a wanted fact make it true.
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum, auto
 from hashlib import sha256
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
 
@@ -43,6 +44,7 @@ class About(IntEnum):
     RECORD = auto()
     DOWNLOAD = auto()
     GUEST = auto()
+    PRIORITY = auto()  # of booked traffic, on one of the host's own interfaces
     DEVICE = auto()
     SHAPER = auto()
     PEER = auto()
@@ -66,6 +68,7 @@ Wanted = dict[Fact, tuple[Step, ...]]
 # A device's first letter tells its part.
 BRIDGE, GUEST_PORT, TUNNEL, LANE_PORT, LAN_PORT, TAP = "b", "v", "x", "p", "q", "t"
 STOPPED = "stopped"  # the detail of a guest's fact
+TUNNEL_ADDRESSES = IPv4Network("10.0.0.0/8")  # routed only inside the slice's own namespaces
 
 
 def namespace_name(mark: str, serial: int | str) -> str:
@@ -88,6 +91,9 @@ def guest_name(index: int) -> str:
     return f"g{index}"
 
 
-def next_hops(weights: dict[str, int]) -> str:
-    """The detail of a route's fact."""
-    return " ".join(f"{device}*{weight if len(weights) > 1 else 1}" for device, weight in sorted(weights.items()))
+def next_hops(weights: dict[tuple[str, str], int]) -> str:
+    """The detail of a route's fact, from the weight of each device and gateway."""
+    return " ".join(
+        f"{device}>{gateway}*{weight if len(weights) > 1 else 1}"
+        for (device, gateway), weight in sorted(weights.items())
+    )

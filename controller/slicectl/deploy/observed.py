@@ -66,7 +66,8 @@ def _route(route: Any) -> Iterator[Fact]:
     hops = [hop for hop in route.get("nexthops", [route]) if "via" in hop]
     if hops:
         subject = f"{route['dst']} table {route['table']}" if "table" in route else route["dst"]
-        yield Fact(About.ROUTE, subject, facts.next_hops({hop["dev"]: hop.get("weight", 1) for hop in hops}))
+        weights = {(hop["dev"], hop["via"]["host"]): hop.get("weight", 1) for hop in hops}
+        yield Fact(About.ROUTE, subject, facts.next_hops(weights))
 
 
 def _rule(rule: Any) -> Iterator[Fact]:
@@ -77,6 +78,10 @@ def _rule(rule: Any) -> Iterator[Fact]:
 def _qdisc(qdisc: Any) -> Iterator[Fact]:
     if qdisc["kind"] == "tbf":
         yield Fact(About.SHAPER, qdisc["dev"], str(qdisc["options"]["rate"]))
+    elif qdisc["kind"] == "htb":
+        yield Fact(About.SHAPER, qdisc["dev"], "htb")
+    elif qdisc["kind"] == "bfifo":
+        yield Fact(About.SHAPER, qdisc["dev"], f"bfifo {qdisc['options']['limit']}")
 
 
 def _forwarding(entry: Any) -> Iterator[Fact]:
@@ -88,6 +93,7 @@ _PLAIN = {
     "@record": About.RECORD,
     "@download": About.DOWNLOAD,
     "@guest": About.GUEST,
+    "@priority": About.PRIORITY,
     "@login": About.LOGIN,
     "@services": About.SERVICES,
 }

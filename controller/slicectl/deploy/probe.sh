@@ -42,6 +42,11 @@ unshare --net sh -c '
     { tc qdisc add dev lo ingress && tc filter add dev lo ingress bpf direct-action bytecode "1,6 0 0 2"; } ||
         echo "lacks ingress filters in BPF"
     tc qdisc add dev lo root tbf rate 1mbit burst 4000 latency 50ms || echo "lacks tbf"
+    if tc qdisc add dev a root handle 1: htb; then
+        tc filter add dev a parent 1: protocol ip u32 match u32 0 0 classid 1:1 || echo "lacks u32 filters"
+    else
+        echo "lacks htb"
+    fi
 ' 2>/dev/null || echo "lacks the right to make network namespaces"
 
 for device in /sys/class/net/*; do

@@ -1,5 +1,6 @@
 """The steps from what a host holds of a slice to what it should hold. With no difference there are none."""
 
+import shlex
 from collections.abc import Collection, Iterator
 
 from slicectl.deploy import facts
@@ -17,6 +18,7 @@ _MISSING = {
     About.GUEST: "guest {} is not running",
     About.LOGIN: "no one can log in to guest {}",
     About.SERVICES: "the services of guest {} have not begun",
+    About.PRIORITY: "unbooked traffic does not yield on interface {}",
     About.DEVICE: "device {} is missing",
     About.SHAPER: "{} is not shaped to its bandwidth",
     About.PEER: "tunnel {} lacks a peer",
@@ -32,7 +34,7 @@ def steps_between(held: set[Fact] | None, wanted: Wanted, erasable: Collection[s
     """`held` is None where the host has no trace of the slice. Guests that are not `erasable` are only set aside."""
     if not wanted:
         last = Step(Phase.PRUNE, Tool.SHELL, "remove_slice")
-        return [] if held is None else [*_guest_removals(held, wanted, erasable), last]
+        return [] if held is None else [*_releases(held, wanted), *_guest_removals(held, wanted, erasable), last]
     held = _still_good(held or set(), wanted)
     making = [(fact.about, step) for fact, steps in wanted.items() if fact not in held for step in steps]
     making.sort(key=lambda pair: (pair[0], _TOOL_ORDER.index(pair[1].tool)))
@@ -51,7 +53,7 @@ def differences(held: set[Fact] | None, wanted: Wanted) -> list[str]:
     gone = {fact.subject for fact in missing if fact.about is About.DEVICE}
     if Fact(About.NAMESPACE) in missing:
         missing = [fact for fact in missing if fact.about <= About.GUEST]
-    found = [_in_words(f) for f in missing if f.about is About.DEVICE or f.subject not in gone]
+    found = list(dict.fromkeys(_in_words(f) for f in missing if f.about is About.DEVICE or f.subject not in gone))
     removals = [*_removals(held, wanted), *_guest_removals(held, wanted, ())]
     return found + [f"left over ({step.line})" for step in removals]
 
@@ -64,7 +66,8 @@ def _in_words(missing: Fact) -> str:
 def guest_of(fact: Fact) -> str | None:
     if fact.about in (About.GUEST, About.LOGIN, About.SERVICES):
         return fact.subject
-    return fact.subject[1:].partition("e")[0] if fact.subject.startswith(facts.GUEST_PORT) else None
+    is_port = fact.about is not About.PRIORITY and fact.subject.startswith(facts.GUEST_PORT)
+    return fact.subject[1:].partition("e")[0] if is_port else None
 
 
 def _still_good(held: set[Fact], wanted: Wanted) -> set[Fact]:
@@ -95,6 +98,14 @@ def _removals(held: set[Fact], wanted: Wanted) -> Iterator[Step]:
             yield Step(Phase.PRUNE, Tool.IP, f"address del {detail} dev lo")
         elif about is About.DEVICE:
             yield Step(Phase.SWITCH if subject in early else Phase.PRUNE, Tool.IP, f"link del dev {subject}")
+    yield from _releases(held, wanted)
+
+
+def _releases(held: set[Fact], wanted: Wanted) -> Iterator[Step]:
+    """The host's own interfaces outlive the slice's namespace, so each claim on one is given up by name."""
+    claimed = {fact.subject for fact in held if fact.about is About.PRIORITY}
+    for interface in sorted(claimed - {fact.subject for fact in wanted if fact.about is About.PRIORITY}):
+        yield Step(Phase.PRUNE, Tool.SHELL, shlex.join(["release_interface", interface]))
 
 
 def guests_among(known: Collection[Fact]) -> set[str]:

@@ -1,10 +1,10 @@
 """What each host should hold for a slice. docs/links.md describes the data plane."""
 
-from ipaddress import IPv4Network
+import shlex
 from itertools import pairwise
 
-from slicectl.deploy import facts
-from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
+from slicectl.deploy import facts, shaping
+from slicectl.deploy.facts import TUNNEL_ADDRESSES, About, Fact, Phase, Step, Tool, Wanted
 from slicectl.deploy.guests import Guest, guests_of
 from slicectl.deploy.tunnels import Hop, Lane, Port, Tunnel, tunnels_of
 from slicectl.deploy.wanted_guests import wanted_guest
@@ -15,13 +15,17 @@ from slicectl.model.slice import Slice
 from slicectl.model.substrate import Substrate
 
 _VXLAN_PORT = 4789
-_TUNNEL_ADDRESSES = IPv4Network("10.0.0.0/8")  # seen only inside the slice's own namespaces
+# A fixed tos turns off VXLAN's route cache, which would send every flow down one path.
+# This one is an ECN bit, which encapsulation overwrites, so the wire does not see it.
+_FIXED_TOS = 0x02
+# Cuts offloaded segments into frames before they are shaped: a qdisc would count too few of their headers.
+_NO_OFFLOAD = "gso_max_segs 1 gso_max_size 1500"
 
 
 def wanted_state(mark: str, slice_: Slice, access: Access, substrate: Substrate) -> dict[str, Wanted]:
     assert slice_.allocation is not None
     namespace = facts.namespace_name(mark, slice_.serial)
-    builder = _Builder(namespace, slice_.allocation, access)
+    builder = _Builder(namespace, slice_.allocation, access, substrate)
     for guest in guests_of(namespace, slice_, access, substrate):
         builder.add_guest(guest, slice_)
     for index, link in enumerate(slice_.request.links):
@@ -38,8 +42,8 @@ def _link_local(name: str) -> str:
 
 
 class _Builder:
-    def __init__(self, namespace: str, allocation: Allocation, access: Access) -> None:
-        self.namespace, self.allocation, self.access = namespace, allocation, access
+    def __init__(self, namespace: str, allocation: Allocation, access: Access, substrate: Substrate) -> None:
+        self.namespace, self.allocation, self.access, self.substrate = namespace, allocation, access, substrate
         self.hosts: dict[str, Wanted] = {}
 
     def name(self, part: str, *identity: object) -> str:
@@ -58,8 +62,10 @@ class _Builder:
         data_dir = self.access.hosts[guest.host].data_dir
         self.on(guest.host).update(wanted_guest(guest, self.namespace, slice_.serial, data_dir))
         for interface in () if guest.stopped else guest.interfaces:
-            kbps = slice_.request.links[interface.link].kbps or 0
-            self._join(guest.host, interface.port, _bridge(interface.link), kbps, Phase.PREPARE)
+            if kbps := slice_.request.links[interface.link].kbps:
+                shaper = Fact(About.SHAPER, interface.port, str(kbps * 125))
+                self.want(guest.host, shaper, Tool.TC, shaping.guest_shaper(interface.port, kbps))
+            self._join(guest.host, interface.port, _bridge(interface.link), Phase.PREPARE)
 
     def add_link(self, index: int, link: Link) -> None:
         bridge, route = _bridge(index), self.allocation.routes[link.id]
@@ -83,19 +89,15 @@ class _Builder:
         first_end = 0
         for number, tunnel in enumerate(tunnels):
             addresses = {
-                host: str(_TUNNEL_ADDRESSES[(index << 12) + first_end + position + 1])
+                host: str(TUNNEL_ADDRESSES[(index << 12) + first_end + position + 1])
                 for position, host in enumerate(tunnel.ends)
             }
             first_end += len(tunnel.ends)
             vni = (index << 12) + number + 1
-            self._add_tunnel(tree, vni, addresses, bridge, link.kbps or 0)
+            self._add_tunnel(tree, vni, addresses, bridge, bool(link.kbps))
             self._add_lanes((vni, tree), tunnel, addresses, link.is_lan)
 
-    def _join(self, host: str, device: str, bridge: str, kbps: int, phase: Phase) -> None:
-        if kbps:
-            burst = max(4000, kbps * 125 // 50)  # 20 ms, so that a busy host still reaches the rate
-            line = f"qdisc replace dev {device} root tbf rate {kbps}kbit burst {min(burst, 2**26)} latency 50ms"
-            self.want(host, Fact(About.SHAPER, device, str(kbps * 125)), Tool.TC, line, phase)
+    def _join(self, host: str, device: str, bridge: str, phase: Phase) -> None:
         self.want(
             host,
             Fact(About.BRIDGED, device, bridge),
@@ -104,23 +106,24 @@ class _Builder:
             phase,
         )
 
-    def _add_tunnel(self, tree: object, vni: int, addresses: dict[str, str], bridge: str, kbps: int) -> None:
+    def _add_tunnel(self, tree: object, vni: int, addresses: dict[str, str], bridge: str, is_booked: bool) -> None:
+        tos = _FIXED_TOS if is_booked else _FIXED_TOS | shaping.LOWER_EFFORT
+        # The longest time to live, since each member of a ring is a hop.
+        kind = f"mtu 1500 {_NO_OFFLOAD} type vxlan id {vni} dstport {_VXLAN_PORT} tos {tos:#x} ttl 255"
         for host, address in addresses.items():
-            device = self.name(facts.TUNNEL, vni, tree, address)
+            device = self.name(facts.TUNNEL, kind, tree, address)
             self.want(
                 host,
                 Fact(About.ADDRESS, "lo", f"{address}/32"),
                 Tool.IP,
                 f"address replace {address}/32 dev lo",
             )
-            # A fixed tos turns off VXLAN's route cache, which would send every flow down one path.
-            # This one is an ECN bit, which encapsulation overwrites, so the wire does not see it.
-            line = f"link add name {device} mtu 1500 type vxlan id {vni} local {address} dstport {_VXLAN_PORT} tos 2"
+            line = f"link add name {device} {kind} local {address}"
             self.want(host, Fact(About.DEVICE, device), Tool.IP, line, Phase.SWITCH)
             for peer in (other for other in addresses.values() if other != address):
                 line = f"fdb append 00:00:00:00:00:00 dev {device} dst {peer}"
                 self.want(host, Fact(About.PEER, device, peer), Tool.BRIDGE, line, Phase.SWITCH)
-            self._join(host, device, bridge, kbps, Phase.SWITCH)
+            self._join(host, device, bridge, Phase.SWITCH)
             self.want(host, Fact(About.UP, device), Tool.IP, f"link set dev {device} up", Phase.SWITCH)
 
     def _add_lanes(self, identity: object, tunnel: Tunnel, addresses: dict[str, str], is_lan: bool) -> None:
@@ -128,8 +131,15 @@ class _Builder:
         for lane in tunnel.lanes:
             devices = [self._add_hop(hop, identity, None if is_lan else lane) for hop in lane.hops]
             start, end = lane.hops[0][0].host, lane.hops[-1][1].host
-            exits.setdefault((start, end), []).append((devices[0][0], devices[0][1], lane.kbps))
-            exits.setdefault((end, start), []).append((devices[-1][1], devices[-1][0], lane.kbps))
+            for hop, pair in zip(lane.hops, devices, strict=True):
+                for port, device in zip(hop, pair, strict=True):
+                    self._keep_to_booking(port, device, lane.kbps)
+            onward = (devices[0][0], devices[0][1], lane.kbps)
+            if tunnel.is_ring:
+                exits |= {(start, peer): [onward] for peer in tunnel.ends if peer != start}
+            else:
+                exits.setdefault((start, end), []).append(onward)
+                exits.setdefault((end, start), []).append((devices[-1][1], devices[-1][0], lane.kbps))
             for hop, ((behind, inward), (outward, ahead)) in zip(lane.hops, pairwise(devices), strict=False):
                 self._relay(hop[1].host, inward, outward, ahead)
                 self._relay(hop[1].host, outward, inward, behind)
@@ -162,12 +172,30 @@ class _Builder:
             f"address replace {address} dev {device} nodad",
         )
 
+    def _keep_to_booking(self, port: Port, device: str, kbps: int) -> None:
+        if not kbps:
+            self._claim_interface(port.host, self._parent(port))
+            return
+        # With the routes, since a move may change the rate of a lane that it keeps.
+        for detail, lines in shaping.lane_shaper(device, kbps).items():
+            for line in lines:
+                self.want(port.host, Fact(About.SHAPER, device, detail), Tool.TC, line, Phase.SWITCH)
+
+    def _claim_interface(self, host: str, interface: str) -> None:
+        # Every slice must ask for the same rate, also where one interface serves several cables.
+        served = [cable for cable, device in self.access.hosts[host].devices.items() if device == interface]
+        kbps = min(shaping.cable_kbps(self.substrate.cable[cable]) for cable in served)
+        lines = [shaping.priority_root(interface), *shaping.priority_classes(interface, kbps)]
+        line = shlex.join(["claim_interface", interface, str(kbps), *lines])
+        self.want(host, Fact(About.PRIORITY, interface, str(kbps)), Tool.SHELL, line)
+
     def _relay(self, host: str, arriving: str, leaving: str, neighbour: str) -> None:
         """Whatever arrives on a lane's port goes on along that lane, whichever others cross this host."""
         table = str(int(arriving[-8:], 16) % 2**30 + 2**16)
-        route = f"{_TUNNEL_ADDRESSES} table {table}"
+        route = f"{TUNNEL_ADDRESSES} table {table}"
         line = f"route replace {route} via inet6 {_link_local(neighbour)} dev {leaving}"
-        self.want(host, Fact(About.ROUTE, route, facts.next_hops({leaving: 1})), Tool.IP, line)
+        fact = Fact(About.ROUTE, route, facts.next_hops({(leaving, _link_local(neighbour)): 1}))
+        self.want(host, fact, Tool.IP, line)
         self.want(
             host,
             Fact(About.RULE, arriving, table),
@@ -177,10 +205,11 @@ class _Builder:
 
     def _steer(self, host: str, destination: str, ways: list[tuple[str, str, int]]) -> None:
         widest = max(1, *(kbps for _, _, kbps in ways))
-        weights = {device: max(1, round(256 * kbps / widest)) for device, _, kbps in ways}
+        weights = {
+            (device, _link_local(neighbour)): max(1, round(256 * kbps / widest)) for device, neighbour, kbps in ways
+        }
         hops = " ".join(
-            f"nexthop via inet6 {_link_local(neighbour)} dev {device} weight {weights[device]}"
-            for device, neighbour, _ in ways
+            f"nexthop via inet6 {gateway} dev {device} weight {weight}" for (device, gateway), weight in weights.items()
         )
         fact = Fact(About.ROUTE, destination, facts.next_hops(weights))
         self.want(host, fact, Tool.IP, f"route replace {destination} {hops}", Phase.SWITCH)

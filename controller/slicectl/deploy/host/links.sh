@@ -4,6 +4,7 @@
 inside() { nsenter "--net=/run/netns/$SLICE" "$@"; }
 
 observe_links() {
+    observe_claims
     forwarding=$(inside cat /proc/sys/net/ipv4/ip_forward 2>/dev/null) || return 0
     [ "$forwarding" = 0 ] || echo @namespace
     printf '@devices %s\n' "$(inside ip -j address show)"
