@@ -1,6 +1,5 @@
 """The files that a lab is built from, and the hosts file that leads to it."""
 
-import re
 import shlex
 from collections.abc import Sequence
 from ipaddress import IPv4Address
@@ -9,9 +8,9 @@ from uuid import uuid4
 import networkx as nx
 import yaml
 
-from slicectl.deploy.hosts_file import advertised_device
 from slicectl.deploy.keys import new_key_pair
 from slicectl.deploy.naming import hostname
+from slicectl.lab import cables
 from slicectl.model.substrate import Kind, Substrate, short_name
 
 _MANAGEMENT = IPv4Address("10.255.0.0")  # exists only inside the lab
@@ -51,14 +50,6 @@ def host_folder(index: int) -> str:
     return f"host{index}"
 
 
-def _devices(substrate: Substrate, host: str) -> dict[str, str]:
-    """By cable: the advertised name where Linux takes it and it is unique, otherwise port0, port1 and so on."""
-    names = {cable.id: advertised_device(cable.port_at(host)) or "" for cable in substrate.cables_at(host)}
-    usable = {name for name in names.values() if re.fullmatch(r"(eth|en|if)\w*\d", name)}
-    unique = {name for name in usable if list(names.values()).count(name) == 1}
-    return {cable: name if name in unique else f"port{index}" for index, (cable, name) in enumerate(names.items())}
-
-
 def _accounts(user: str, uid: int, gid: int) -> dict[str, str]:
     accounts = {"root": (0, 0), user: (uid, gid), "sshd": (65533, 65534), "libvirt-qemu": (64055, 64055)}
     groups = {"root": 0, user: gid, "nogroup": 65534, "libvirt-qemu": 64055, "libvirt": 64056}
@@ -85,7 +76,7 @@ def lab_files(
     key, public_key = new_key_pair()
     files = {"key": key, "key.pub": public_key + "\n", **_accounts(user, uid, gid)}
     folder = {host.id: host_folder(index) for index, host in enumerate(substrate.hosts)}
-    devices = {host.id: _devices(substrate, host.id) for host in substrate.hosts}
+    devices = {host.id: cables.devices_of(substrate, host.id) for host in substrate.hosts}
     passive = {host.id for host in substrate.hosts if passive_switches and host.kind is Kind.SWITCH}
     blocked = _loop_closers(substrate, passive)
     network, entries = ["link set dev lo up"], {}
@@ -96,9 +87,11 @@ def lab_files(
             f"link add name {own} up type veth peer name mgmt0 netns {own}",
             f"address add {gateway}/31 dev {own}",
         ]
+        wires = cables.wires(devices[host.id]).values()
+        setup = [f"link add name {wire} type ifb" for wire in wires]
         # Without automatic IPv6 addresses, idle cables are silent and their counters show only slices.
-        setup = [f"link set dev {device} addrgenmode none" for device in ["mgmt0", *devices[host.id].values()]]
-        setup += [f"link set dev {device} up" for device in ["lo", "mgmt0", *devices[host.id].values()]]
+        setup += [f"link set dev {device} addrgenmode none" for device in ["mgmt0", *wires, *devices[host.id].values()]]
+        setup += [f"link set dev {device} up" for device in ["lo", "mgmt0", *wires, *devices[host.id].values()]]
         setup += [f"address add {address}/31 dev mgmt0", f"route add {_MANAGEMENT}/16 via {gateway}"]
         if host.id in passive:
             setup += [
@@ -119,6 +112,8 @@ def lab_files(
             files[f"hosts/{own}/qemu.conf"] = _QEMU_CONFIG
             files["known_hosts"] = files.get("known_hosts", "") + f"{address} {host_key}\n"
         files[f"hosts/{own}/network"] = "\n".join(setup) + "\n"
+        files[f"hosts/{own}/wiring"] = cables.wiring(devices[host.id], host.id in passive)
+        files[f"hosts/{own}/rates"] = cables.rates(substrate, devices[host.id], host.id in passive)
         files[f"hosts/{own}/hostname"] = hostname(short_name(host.id))
     for cable in substrate.cables:
         a, b = (f"name {devices[end][cable.id]} netns {folder[end]} mtu {_MTU}" for end in cable.ends)

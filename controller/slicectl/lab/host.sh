@@ -34,7 +34,8 @@ fi
 
 cd "/run/lab/hosts/$1"
 hostname "$(cat hostname)"
-ip -batch network
+{ ip -batch network && cat wiring rates | tc -batch -; } ||
+    { echo "The lab's cables need a kernel with veth, ifb, tbf, htb, u32 and mirred."; exit 1; }
 while ip link show type veth | grep -q NO-CARRIER; do sleep 0.1; done # the other ends come up in parallel
 
 if [ -e libvirtd.conf ]; then
