@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from ipaddress import IPv4Address
 from uuid import uuid4
 
-import networkx as nx
 import yaml
 
 from slicectl.deploy.keys import new_key_pair
 from slicectl.deploy.naming import hostname
+from slicectl.deploy.passive_switches import loop_closers
 from slicectl.lab import cables
 from slicectl.model.substrate import Kind, Substrate, short_name
 
@@ -78,7 +78,7 @@ def lab_files(
     folder = {host.id: host_folder(index) for index, host in enumerate(substrate.hosts)}
     devices = {host.id: cables.devices_of(substrate, host.id) for host in substrate.hosts}
     passive = {host.id for host in substrate.hosts if passive_switches and host.kind is Kind.SWITCH}
-    blocked = _loop_closers(substrate, passive)
+    blocked = loop_closers(substrate, passive)
     network, entries = ["link set dev lo up"], {}
     for index, host in enumerate(substrate.hosts):
         own, gateway, address = folder[host.id], _MANAGEMENT + 2 * index, _MANAGEMENT + 2 * index + 1
@@ -124,15 +124,3 @@ def lab_files(
     files["hosts.yaml"] = yaml.safe_dump(hosts_file, sort_keys=False, width=1000)
     files["network"] = "\n".join(network) + "\n"
     return files
-
-
-def _loop_closers(substrate: Substrate, passive: set[str]) -> set[str]:
-    """The cables among passive switches that their spanning tree protocol would block."""
-    joined: nx.utils.UnionFind[str] = nx.utils.UnionFind()
-    blocked = set()
-    for cable in substrate.cables:
-        if passive.issuperset(cable.ends):
-            if joined[cable.ends[0]] == joined[cable.ends[1]]:
-                blocked.add(cable.id)
-            joined.union(*cable.ends)
-    return blocked
