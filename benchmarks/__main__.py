@@ -13,6 +13,7 @@ PARTS = [
     "startup",
     "ingest",
     "deploy",
+    "wire",
     "growth",
     "speed",
     "acceptance",

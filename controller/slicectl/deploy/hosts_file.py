@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from slicectl.deploy.passive_switches import loop_closers
 from slicectl.inputs.settings import Cores, Count, Kbps, LowerCase, Memory, Section, Storage, read_settings, read_with
 from slicectl.inputs.text import Source
 from slicectl.model.access import Access, Image, Login, Managed, url_parts
@@ -129,6 +130,9 @@ def apply_hosts_files(
         for device, count in Counter(each.devices.values()).items()
         if count > 1
     ]
+    passive = [id_ for id_, host in hosts.items() if host.available and id_ not in access.hosts]
+    if loops := some(sorted(map(substrate.name, loop_closers(substrate, passive))), 50):
+        warnings.append(f"Passive switches choose their own way round a loop, so bookings may not hold: {loops}.")
     return Inventory(Substrate(tuple(hosts.values()), tuple(cables.values())), access), warnings
 
 

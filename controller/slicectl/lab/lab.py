@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from slicectl.lab import cgroups, door, image, tools
+from slicectl.lab import cables, cgroups, door, image, tools
 from slicectl.model.errors import BadInput, Failure, counted
 from slicectl.model.substrate import Substrate
 
@@ -114,6 +114,21 @@ class Lab:
             with contextlib.suppress(FileNotFoundError):
                 cgroups.remove((self.folder / "cgroups").read_text())
             shutil.rmtree(self.folder)
+
+    def set_rates(self, substrate: Substrate) -> None:
+        """Brings the cables to their capacities. A lab that has stopped, or whose cables have no rates, is left."""
+        from slicectl.lab.blueprint import host_folder
+
+        for index, host in enumerate(substrate.hosts if self.is_running() else ()):
+            own = self.folder / "hosts" / host_folder(index)
+            rates = cables.rates(substrate, cables.devices_of(substrate, host.id), not (own / "sshd_config").exists())
+            if (own / "rates").exists() and (own / "rates").read_text() != rates:
+                command = [*self._door, "run", own.name, "tc", "-force", "-batch", "-"]
+                done = subprocess.run(command, input=rates, capture_output=True, text=True)
+                if done.returncode:
+                    said = " ".join(done.stderr.split())[:300]
+                    raise Failure(f"The cables of lab host {substrate.name(host.id)} keep their old rates: {said}")
+                (own / "rates").write_text(rates)
 
     def run(self, host_index: int, command: Sequence[str]) -> int:
         from slicectl.lab.blueprint import host_folder

@@ -7,6 +7,7 @@ from pathlib import Path
 from slicectl.deploy.hosts_file import apply_hosts_files
 from slicectl.inputs.files import read_source
 from slicectl.inputs.text import Source, decode
+from slicectl.lab.lab import Lab
 from slicectl.model.changes import Change, changes
 from slicectl.model.errors import BadInput, Conflict, Unknown, counted, did_you_mean
 from slicectl.model.federation import joined, named_apart, overlap
@@ -111,6 +112,8 @@ def _update(
             if consent.dry_run:
                 return update
             if not in_the_way:
+                if inventory.is_lab:
+                    Lab(controller.folder / "lab").set_rates(inventory.substrate)
                 record_inventory(controller, books, inventory, what)
                 return update
         if not consent.force:
