@@ -14,11 +14,12 @@ from unittest.mock import patch
 import yaml
 
 from benchmarks.running import SLICECTL, heading, row
-from slicectl.deploy.fleet import Fleet
-from slicectl.deploy.ssh import Connection
+from slicectl.calls.slices import Approve
+from slicectl.deploy.ssh.connection import Connection
+from slicectl.deploy.ssh.fleet import Fleet
 from slicectl.lab import tools
-from slicectl.service import decisions
 from slicectl.service.controller import Controller
+from slicectl.service.local import LocalService
 from tests.support.files import advertisement, request
 
 RUNS = 5
@@ -64,7 +65,7 @@ class Ring:
 
         self.submit()
         with patch.object(Fleet, "run", recorded), patch.object(Connection, "__init__", counted):
-            decisions.approve(Controller(self.folder, "benchmark"), "s")
+            LocalService(Controller(self.folder, "benchmark")).call(Approve(name="s"))
         self.run("delete", "s")
         return rounds, max(connections.values())
 

@@ -12,11 +12,13 @@ from unittest.mock import patch
 
 from benchmarks.running import heading, row
 from benchmarks.workloads import small_graph, waxman
-from slicectl.desk.desk import Desk
+from slicectl.calls.requests import Submit
+from slicectl.calls.slices import Delete
+from slicectl.calls.testbed import ImportInventory
+from slicectl.calls.users import AddUser
 from slicectl.model.slice import State
-from slicectl.model.user import Role
 from slicectl.service.controller import Controller
-from slicectl.service.orders import Order
+from slicectl.service.local import LocalService
 from tests.support.files import advertisement, request, source
 from tests.support.postgresql import Cluster
 from tests.support.server import Server
@@ -38,17 +40,17 @@ def requests(count: int) -> list[str]:
 def prepare(folder: Path, past: int) -> str:
     """Past slices are copies of a real one, under the same owner and with three events each. Returns the token."""
     controller = Controller(folder, "benchmark")
-    desk, cables = Desk(controller), [(f"h{a}", f"h{b}", 10**6) for a, b in waxman(1).edges]
-    desk.import_inventory([source(advertisement(cables, cores=32, memory="64GiB"))], None, {}, False, False, False)
-    desk.submit(asked := source(requests(1)[0]), Order("model"))
-    desk.delete("model")
+    service, cables = LocalService(controller), [(f"h{a}", f"h{b}", 10**6) for a, b in waxman(1).edges]
+    service.call(ImportInventory(source=source(advertisement(cables, cores=32, memory="64GiB"))))
+    service.call(Submit(source=(asked := source(requests(1)[0])), name="model"))
+    service.call(Delete(name="model"))
     with controller.store.writing() as books:
         model = replace(books.named("model"), owner="lab1")
         for number in range(past - 1):
             copy = books.save(books.new_serial(replace(model, name=f"past{number % 500}"), asked.data))
             for state in (State.PENDING, State.ACTIVE, State.DELETED):
                 controller.record(books, copy.name, state)
-    return desk.add_user("lab1", Role.EXPERIMENTER, ())["token"]
+    return service.call(AddUser(name="lab1")).token
 
 
 def measure(folder: Path, past: int) -> tuple[str, ...]:

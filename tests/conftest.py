@@ -12,7 +12,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests.support.clock import Clock  # noqa: E402
 from tests.support.command import Command, require  # noqa: E402
-from tests.support.files import RING  # noqa: E402
+from tests.support.files import RING, ROOT  # noqa: E402
 from tests.support.mirror import serving  # noqa: E402
 from tests.support.postgresql import Cluster  # noqa: E402
 from tests.support.server import Server  # noqa: E402
@@ -40,7 +40,7 @@ def pytest_generate_tests(metafunc):
     if metafunc.definition.get_closest_marker("sqlite"):
         return
     is_chosen = metafunc.definition.get_closest_marker("postgresql")
-    if is_chosen or metafunc.definition.path.parent.name in ("store", "service"):
+    if is_chosen or metafunc.definition.path.relative_to(ROOT).parts[1] in ("store", "service"):
         kinds = [*["sqlite"] * (not is_chosen), pytest.param("postgresql", marks=pytest.mark.slow)]
         metafunc.parametrize("database", kinds, indirect=True)
 

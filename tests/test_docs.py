@@ -7,13 +7,13 @@ import subprocess
 import sys
 
 import pytest
-import typer.main
 
-from slicectl.cli.main import app
+from slicectl.cli.main import command_line
 from slicectl.experiment.spec import Spec
 from slicectl.inputs.settings import read_settings
-from slicectl.service.config import Config
+from slicectl.settings.config import Config
 from tests.support.files import ROOT, source
+from tests.support.surface import leaves
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -30,12 +30,7 @@ def commands(page):
     ]
 
 
-def leaves(group, path=()):
-    for name, command in group.commands.items():
-        yield from leaves(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
-
-
-COMMANDS = dict(leaves(typer.main.get_command(app)))
+COMMANDS = dict(leaves(command_line()))
 
 
 def parses(words):

@@ -1,4 +1,4 @@
-"""Programs written against a release keep working. Lines are added to surface.txt at each release, and never removed."""
+"""Programs written against a release keep working. Each release adds lines to surface.txt, and none is removed."""
 
 from pathlib import Path
 

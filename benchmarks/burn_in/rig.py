@@ -20,7 +20,8 @@ from typing import Any, Self
 import slicectl
 from slicectl.cli.main import main
 from slicectl.lab import door
-from slicectl.service import clock, controller
+from slicectl.service import controller
+from slicectl.service.safeguards import clock
 from tests.support.files import advertisement
 
 HOSTS = "abcd"
@@ -46,7 +47,7 @@ class Rig:
 
     def __enter__(self) -> Self:
         # Each command is forked from this process, so that none waits for its imports.
-        for package in ("service", "desk", "cli", "embed"):
+        for package in ("service", "cli", "embed"):
             for module in pkgutil.walk_packages([f"{slicectl.__path__[0]}/{package}"], f"slicectl.{package}."):
                 importlib.import_module(module.name)
         cables = [(*ends, KBPS) for ends in CABLES]

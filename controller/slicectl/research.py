@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from slicectl.embed.algorithms.plugins import Situation
 from slicectl.embed.explain.refusal import Circumstances, explain
-from slicectl.embed.plugins import Situation
 from slicectl.embed.sites import embed_at_sites
 from slicectl.embed.tailoring.tailor import Defaults, tailor
 from slicectl.inputs.files import read_source
@@ -20,7 +20,8 @@ from slicectl.model.usage import booked
 from slicectl.reconfigure.terms import Policy
 from slicectl.rspec.reader import expect_advertisement, expect_request
 from slicectl.service import simulation
-from slicectl.service.config import Config, Tuning
+from slicectl.settings.config import Config
+from slicectl.settings.embedding import Tuning
 from slicectl.simulate.replay import Reconfiguring
 from slicectl.simulate.trace import read_trace
 from slicectl.simulate.triggers import Triggers

@@ -1,6 +1,6 @@
 """An algorithm for slicectl: each node takes the first host that has room."""
 
-from slicectl.research import Situation
+from slicectl.embed.algorithms.plugins import Situation
 
 
 def place(situation: Situation) -> dict[str, str] | None:

@@ -14,13 +14,14 @@ from slicectl.inputs.files import read_source
 from slicectl.model.allocation import Allocation
 from slicectl.model.federation import joined
 from slicectl.model.inventory import Inventory
+from slicectl.model.snapshot import Snapshot
 from slicectl.model.verifier import verify
 from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.manifest import write_manifest
 from slicectl.rspec.reader import expect_advertisement, expect_request
-from slicectl.service.config import Config
-from slicectl.service.orders import Choices
-from slicectl.service.planning import Snapshot, propose
+from slicectl.service.requests.orders import Choices
+from slicectl.service.requests.planning import propose
+from slicectl.settings.config import Config
 from tests.support.files import schema, source
 
 pytestmark = pytest.mark.corpus

@@ -10,19 +10,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slicectl.deploy.hosts_file import apply_hosts_files
 from slicectl.inputs.settings import read_settings
 from slicectl.inputs.text import Source, decode
 from slicectl.model.allocation import Allocation
 from slicectl.model.errors import BadInput
 from slicectl.model.inventory import Domain, HostsFile, Inventory
+from slicectl.model.snapshot import Snapshot
 from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.manifest import write_manifest
 from slicectl.rspec.reader import expect_advertisement, read_rspec
 from slicectl.rspec.reading import Advertisement
-from slicectl.service.config import Config
-from slicectl.service.orders import Choices
-from slicectl.service.planning import Snapshot, propose
+from slicectl.service.requests.orders import Choices
+from slicectl.service.requests.planning import propose
+from slicectl.settings.config import Config
+from slicectl.settings.hosts_file import apply_hosts_files
 from tests.rspec.test_dialects import SFA, stitching
 from tests.rspec.test_topology import GML, as_graphml
 from tests.support.files import PAIR, RING, ROUTED, advertisement, request, rspec, source, urn

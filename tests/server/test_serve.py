@@ -11,7 +11,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from slicectl.service.controller import Controller
-from slicectl.service.turns import PUSH_LOCK
+from slicectl.service.locks import PUSH_LOCK
 from tests.support.command import eventually, require
 from tests.support.files import PAIR, RING
 

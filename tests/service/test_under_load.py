@@ -11,10 +11,11 @@ from itertools import count
 import httpx
 import pytest
 
-from slicectl.deploy.fleet import Fleet
+from slicectl.calls.slices import Approve
+from slicectl.deploy.ssh.fleet import Fleet
 from slicectl.model.errors import StoreFailure
-from slicectl.service import decisions
 from slicectl.service.controller import Controller
+from slicectl.service.local import LocalService
 from slicectl.store import postgresql
 from slicectl.store.database import Store
 from tests.support.command import eventually
@@ -114,14 +115,14 @@ def test_a_controller_that_has_lost_its_lock_stops_pushing(ring, cluster, databa
     with monkeypatch.context() as patch:
         patch.setattr(Fleet, "run", cut_after_looking)
         with pytest.raises(StoreFailure):
-            decisions.approve(Controller(ring.state, "test"), "a")
+            LocalService(Controller(ring.state, "test")).call(Approve(name="a"))
     assert (ring.picture("h1"), ring.json("show", "a")["state"]) == (untouched, "deploying")
     controller = Controller(ring.state, "test")
     with controller.store.lock("scheduler"):
         job = controller.unattended(controller.store.backend.lock_check())
         cluster.cut_lock_holders(database)
         with pytest.raises(StoreFailure, match="lock"):
-            at_once(lambda _: decisions.approve(job, "a"), 1)
+            at_once(lambda _: LocalService(job).call(Approve(name="a")), 1)
     assert ring.picture("h1") == untouched
     assert ring.json("approve", "a")["state"] == "active"
 

@@ -6,9 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from slicectl.desk.desk import Desk
-from slicectl.service import users
+from slicectl.calls.reconfiguration import ListPlans
+from slicectl.calls.slices import GetManifest, ListEvents, ListSlices
+from slicectl.calls.testbed import ShowInventory
+from slicectl.calls.users import ListUsers
 from slicectl.service.controller import Controller
+from slicectl.service.sessions import bearer
+from tests.support.caller import Caller
 from tests.support.files import request
 
 
@@ -27,15 +31,15 @@ def test_a_kept_state_folder_opens_whole(cli, kept, database, monkeypatch):
             patch.delenv("SLICECTL_DATABASE_URL")
             cli("backup", cli.folder / "backup")
         cli("restore", cli.folder / "backup")
-    contents, desk = json.loads((kept / "contents.json").read_text()), Desk(Controller(cli.state, "test"))
-    assert users.bearer(desk.controller, contents.pop("token")).name == "lab1"
+    contents, caller = json.loads((kept / "contents.json").read_text()), Caller(Controller(cli.state, "test"))
+    assert bearer(caller.controller, contents.pop("token")).name == "lab1"
     found = {
-        "slices": desk.slices(everything=True)[0],
-        "inventory": desk.inventory(),
-        "users": desk.users(),
-        "plans": desk.plans(9)["plans"],
-        "events": desk.events()[0][: len(contents["events"])],
-        "manifest": desk.manifest("reserved"),
+        "slices": caller(ListSlices(everything=True)),
+        "inventory": caller(ShowInventory()),
+        "users": caller(ListUsers()),
+        "plans": caller(ListPlans(last=9))["plans"],
+        "events": caller(ListEvents())[: len(contents["events"])],
+        "manifest": caller(GetManifest(name="reserved")),
     }
     assert as_far_as(found, contents) == contents
     assert cli.submit("new", request("x"))["state"] == "pending"

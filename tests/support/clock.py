@@ -2,7 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-from slicectl.service import clock, controller
+from slicectl.service import controller
+from slicectl.service.safeguards import clock
 
 
 class Clock:

@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from slicectl.cli.main import main
-from slicectl.deploy.keys import new_key_pair
+from slicectl.deploy.ssh.keys import new_key_pair
 from slicectl.lab import tools
 
 

@@ -3,7 +3,7 @@
 from itertools import count
 
 from slicectl.deploy import scripts
-from slicectl.deploy.fleet import Fleet
+from slicectl.deploy.ssh.fleet import Fleet
 from slicectl.store.database import Store
 
 

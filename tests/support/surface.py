@@ -10,18 +10,17 @@ import tempfile
 import threading
 from pathlib import Path
 
-import typer.main
 from pydantic import BaseModel
 
 from slicectl import research
-from slicectl.cli.main import app, main
-from slicectl.deploy.hosts_file import _HostsFile
-from slicectl.desk.workers import Workers
+from slicectl.cli.main import command_line, main
 from slicectl.server.app import make_app
 from slicectl.server.metrics import Metrics
-from slicectl.service.config import Config
 from slicectl.service.controller import Controller
-from slicectl.service.scheduler import Scheduler
+from slicectl.service.schedule.scheduler import Scheduler
+from slicectl.settings.config import Config
+from slicectl.settings.hosts_file import HostsFileKeys
+from slicectl.sharing.workers import Workers
 from tests.support.files import PAIR, RING, TOO_WIDE, TRACE, request, services
 
 # Fields whose keys are data.
@@ -32,11 +31,13 @@ def leaves(group, path=()):
     """Each command, with the words that call it."""
     for name in group.list_commands(None):
         command = group.get_command(None, name)
-        yield from leaves(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
+        yield from (
+            leaves(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command.loaded())]
+        )
 
 
 def _commands():
-    for path, command in leaves(typer.main.get_command(app)):
+    for path, command in leaves(command_line()):
         positional = [each for each in command.params if each.param_type_name == "argument"]
         yield f"command {' '.join(path)} takes {' '.join(each.metavar for each in positional) or 'nothing'}"
         yield from (f"flag {' '.join(path)} {flag}" for each in command.params for flag in each.opts if flag[0] == "-")
@@ -60,7 +61,8 @@ def _documents(folder):
         manifest a; renew a --for 2h; pin a; priority a 1; unpin a; drain h2 --apply; undrain h2; plans list;
         plans show 1; plans pause; reconfigure; verify; events; reject a --reason No; user add u; user list;
         user token u; user revoke u; user remove u; what-if --without h2; simulate {TRACE}; backup {folder}/backup;
-        restore {folder}/backup --force; show nothing; inventory import {RING} --hosts {RING.with_suffix(".hosts.yaml")};
+        restore {folder}/backup --force; show nothing;
+        inventory import {RING} --hosts {RING.with_suffix(".hosts.yaml")};
         submit {busy} --name c --key {key}; show c --commands; delete c; inventory remove ring.example --dry-run"""
     for words in map(str.split, script.split(";")):
         sys.argv = ["slicectl", *words, "--json"]
@@ -106,7 +108,7 @@ def _python():
 
 def surface(folder):
     """The state folder must be `state` within this one."""
-    settings = [*_keys(Config, "config.yaml "), *_keys(_HostsFile, "hosts file ")]
+    settings = [*_keys(Config, "config.yaml "), *_keys(HostsFileKeys, "hosts file ")]
     return {*_commands(), *_documents(folder), *_server(folder), *settings, *_python()}
 
 

@@ -4,14 +4,14 @@ import re
 
 import pytest
 
-from slicectl.web.pages import editor, moving, overview, review, slices
+from slicectl.web.pages import editor, overview, reconfiguration, review, slices
 from tests.support.files import PAIR, RING
 
 pytestmark = pytest.mark.slow
 
 ROUTES = [
     (verb, route.path.format(name="mine", number=1))
-    for part in (editor, moving, overview, review, slices)
+    for part in (editor, reconfiguration, overview, review, slices)
     for route in part.router.routes
     for verb in route.methods
 ]

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from slicectl.desk.desk import Desk
+from slicectl.documents.base import as_json
 from slicectl.inputs.files import read_source
 from slicectl.model.errors import BadInput
 from slicectl.model.substrate import SLIVER_TYPE, Substrate
@@ -22,7 +22,7 @@ from tests.support.files import EUROPE, RING, ROUTED, TOO_WIDE, request, schema,
 
 def test_every_hint_that_can_be_applied_makes_it_fit(cli):
     cli("inventory", "import", RING)
-    desk, applied = Desk(Controller(cli.state, "test")), 0
+    controller, applied = Controller(cli.state, "test"), 0
     asked = [
         TOO_WIDE.read_text(),
         ROUTED.read_text(),
@@ -33,13 +33,13 @@ def test_every_hint_that_can_be_applied_makes_it_fit(cli):
         request("a", inside={"a": '<s:size cores="12"/>'}),
     ]
     for text in asked:
-        hints = verdicts.of_request(desk, text, (None, None), UTC, False)["hints"]
+        hints = as_json(verdicts.of_request(controller, text, (None, None), UTC, False))["hints"]
         assert hints, text
         for hint in hints:
             assert "--" not in hint["text"]
-            assert verdicts.of_request(desk, request_text(Sketch(**hint["sketch"])), (None, None), UTC, False)[
-                "fits"
-            ], hint["text"]
+            assert as_json(
+                verdicts.of_request(controller, request_text(Sketch(**hint["sketch"])), (None, None), UTC, False)
+            )["fits"], hint["text"]
             applied += 1
     assert applied > len(asked)
 

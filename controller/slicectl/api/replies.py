@@ -1,14 +1,18 @@
 """Documents and errors as HTTP replies."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Request, Response
+from fastapi.responses import StreamingResponse
 
-from slicectl.api import shapes
-from slicectl.desk.base import Listing
+from slicectl.documents.base import ErrorDocument, Page, as_json
 from slicectl.model import errors
+
+XML, TAR = "application/xml", "application/x-tar"
 
 # The first that matches. A failure of a host or the solver is 502.
 _STATUSES = {
@@ -35,23 +39,31 @@ _MEANINGS = {
     503: "The store failed. Nothing is half done.",
 }
 ERRORS: dict[int | str, dict[str, Any]] = {
-    status: {"model": shapes.Error, "description": meaning} for status, meaning in _MEANINGS.items()
+    status: {"model": ErrorDocument, "description": meaning} for status, meaning in _MEANINGS.items()
 }
 ERRORS[429]["headers"] = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
 
 
-def gives(shape: object, status: int = 200) -> dict[int | str, dict[str, Any]]:
-    return {status: {"model": shape}}
+def reply(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(json.dumps(content), status, headers, "application/json")
 
 
-def reply(document: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
-    return Response(json.dumps(document), status, headers, "application/json")
+def reply_with(request: Request, answer: Any, status: int) -> Response:
+    """For whatever a use case returns."""
+    if isinstance(answer, str):
+        return Response(answer, media_type=XML)
+    if isinstance(answer, Iterator):
+        return tar_reply(answer, f"{request.path_params['name']}.tar")
+    if isinstance(answer, Page):
+        link = f'<?{request.url.include_query_params(after=answer.following).query}>; rel="next"'
+        return reply(as_json(answer.entries), headers={"Link": link} if answer.following else None)
+    return reply(as_json(answer), status)
 
 
-def page(request: Request, listing: Listing) -> Response:
-    documents, after = listing
-    link = f'<?{request.url.include_query_params(after=after).query}>; rel="next"'
-    return reply(documents, headers={"Link": link} if after else None)
+def tar_reply(chunks: Iterator[bytes], file_name: str) -> Response:
+    first = next(chunks, b"")  # so that an error still has its status
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file_name, safe='')}"}
+    return StreamingResponse(chain([first], chunks), headers=headers, media_type=TAR)
 
 
 def status_of(error: errors.SlicectlError) -> int:

@@ -3,43 +3,46 @@
 import shlex
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
 
 import typer
 
+from slicectl.calls.slices import ListSlices
+from slicectl.calls.testbed import ShowInventory
+from slicectl.cli import session
+from slicectl.cli.connect import open_service
+from slicectl.client.service import Service, every_page
+from slicectl.documents.slices import SliceDocument
+from slicectl.lazy import load
 from slicectl.model.errors import SlicectlError
 
 
-def _from_desk(names: Callable[[Any], Iterable[str]]) -> list[str]:
-    from slicectl.cli.options import open_desk, server, state_folder
-
+def _asked(names: Callable[[Service], Iterable[str]]) -> list[str]:
     with suppress(SlicectlError):
-        if server() or state_folder(None).exists():
+        if session.server() or session.state_folder(None).exists():
             # The shell inserts a name unquoted, and these are other people's text.
-            return [name for name in names(open_desk(None)) if shlex.quote(name) == name]
+            return [name for name in names(open_service(None)) if shlex.quote(name) == name]
     return []
 
 
 def slices() -> list[str]:
-    return _from_desk(lambda desk: [each["name"] for each in desk.slices()[0]])
+    return _asked(lambda service: [each.name for each in every_page(service, ListSlices())])
 
 
 def nodes(context: typer.Context) -> list[str]:
-    name = context.params.get("name")
-    return _from_desk(
-        lambda desk: [node for each in desk.slices()[0] if each["name"] == name for node in each["hosts"]]
-    )
+    def names(service: Service) -> Iterable[str]:
+        own = (each for each in every_page(service, ListSlices()) if each.name == context.params.get("name"))
+        return (node for each in own if isinstance(each, SliceDocument) for node in each.hosts)
+
+    return _asked(names)
 
 
 def hosts_and_links() -> list[str]:
-    def names(desk: Any) -> list[str]:
-        inventory = desk.inventory()
-        return [each["name"] for each in (*inventory["hosts"], *inventory["links"])]
+    def names(service: Service) -> list[str]:
+        inventory = service.call(ShowInventory())
+        return [host.name for host in inventory.hosts] + [link.name for link in inventory.links]
 
-    return _from_desk(names)
+    return _asked(names)
 
 
 def algorithms() -> list[str]:
-    from slicectl.embed.engine import algorithm_names
-
-    return algorithm_names()
+    return list(load("slicectl.embed.engine:algorithm_names")())

@@ -6,230 +6,125 @@ import inspect
 import json
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
-from slicectl.cli import (
-    experiments,
-    geni,
-    guests,
-    labs,
-    operating,
-    options,
-    reconfiguring,
-    recovery,
-    requests,
-    salvage,
-    serving,
-    simulation,
-    slices,
-    testbed,
-    users,
-)
-from slicectl.cli.options import State
+from slicectl.cli import session
 from slicectl.cli.output import warn
-from slicectl.model.errors import BadInput, Failure, SlicectlError
+from slicectl.cli.table import COMMANDS, GROUPS
+from slicectl.lazy import load
+from slicectl.model.errors import BadInput, Failure, SlicectlError, StoreFailure
 from slicectl.model.printable import printable
 
+_TELL_OF_HOLDS_THEMSELVES = ("verify", "clock", "serve")
 
-def _group(summary: str) -> typer.Typer:
+
+def _group(summary: str | None = None) -> typer.Typer:
     return typer.Typer(help=summary, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
-app = _group("A controller for shared network testbeds: RSpecs in, working slices out.\n\nStart with: slicectl demo")
+class _Unloaded(TyperCommand):
+    """Stands for a command in lists, until it is called."""
+
+    def __init__(self, words: str) -> None:
+        super().__init__(words.rpartition(" ")[2], help=COMMANDS[words].summary)
+        self._words = words
+
+    def loaded(self) -> Any:
+        entry, holder = COMMANDS[self._words], typer.Typer(add_completion=False, rich_markup_mode=None)
+        function = load(f"slicectl.cli.commands.{entry.function}")
+        holder.command(self.name, help=f"{entry.summary}\n\n{inspect.getdoc(function)}")(
+            _with_server(function, self._words)
+        )
+        return typer.main.get_command(holder)
+
+    def make_context(self, *given: Any, **named: Any) -> Any:
+        return self.loaded().make_context(*given, **named)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print("slicectl", version("slicectl"))
+        print("slicectl", load("importlib.metadata:version")("slicectl"))
         raise typer.Exit
 
 
-@app.callback()
 def _global_options(
-    state: State = None,
-    server: options.Server = None,
-    token: options.Token = None,
+    state: session.State = None,
+    server: session.Server = None,
+    token: session.Token = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
     if state:
         os.environ["SLICECTL_STATE"] = str(state)
-    options.given.clear()
+    session.given.clear()
     _note(server=server, token=token)
 
 
 def _note(**values: str | None) -> None:
-    options.given.update({name: value for name, value in values.items() if value})
+    session.given.update({name: value for name, value in values.items() if value})
 
 
-def _warn_of_holds(said: str) -> None:
-    """Whatever an operator types in the controller's shell, they hear that it is holding off."""
-    while options.opened:
-        from slicectl.service.clock import reasons_to_hold
-
-        controller = options.opened.pop()
-        if "store failed" not in said:
-            with suppress(SlicectlError):
-                warn(reason for reason in reasons_to_hold(controller) if reason not in said)
-
-
-def _with_server(command: Callable[..., None]) -> Callable[..., None]:
+def _with_server(command: Callable[..., None], words: str) -> Callable[..., None]:
     """Adds --server and --token. Only commands that can use them show them in their help."""
-    signature, is_remote = inspect.signature(command), command not in _ONLY_HERE
-    hidden = Annotated[str | None, typer.Option(hidden=True)]
+    signature, hidden = inspect.signature(command), Annotated[str | None, typer.Option(hidden=True)]
     added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind if is_remote else hidden)
-        for name, kind in (("server", options.Server), ("token", options.Token))
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hidden if COMMANDS[words].is_local else kind
+        )
+        for name, kind in (("server", session.Server), ("token", session.Token))
     ]
 
     @wraps(command)
     def wrapper(server: str | None, token: str | None, **rest: object) -> None:
         _note(server=server, token=token)
-        options.opened.clear()
-        said = ""
-        try:
+        session.holds.clear()
+        with nullcontext() if words in _TELL_OF_HOLDS_THEMSELVES else _warning_of_holds():
             command(**rest)
-        except SlicectlError as error:
-            said = str(error)
-            raise
-        finally:
-            if command not in (operating.verify, recovery.clock, serving.serve):  # which say it themselves
-                _warn_of_holds(said)
 
     wrapper.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *added])  # type: ignore[attr-defined]
     wrapper.__annotations__ = command.__annotations__ | {each.name: each.annotation for each in added}
     return wrapper
 
 
-_ONLY_HERE = {
-    *(labs.demo, labs.up, labs.down, labs.exec_on_host, labs.tools, geni.init, geni.user, geni.slice_),
-    *(
-        serving.serve,
-        recovery.backup,
-        recovery.restore,
-        recovery.take_over,
-        simulation.simulate,
-        requests.rspec_show,
-        testbed.ansible,
-    ),
-    *(experiments.experiment, experiments.what_if),
-}
+@contextmanager
+def _warning_of_holds() -> Iterator[None]:
+    """Whatever an operator types in the controller's shell, they hear that it is holding off."""
+    said = ""
+    try:
+        yield
+    except SlicectlError as error:
+        said = str(error)
+        if isinstance(error, StoreFailure):
+            session.holds.clear()
+        raise
+    finally:
+        while session.holds:
+            with suppress(SlicectlError):
+                warn(reason for reason in session.holds.pop()() if reason not in said)
 
 
-def _add(group: typer.Typer, commands: dict[str, Callable[..., None]]) -> typer.Typer:
-    for name, command in commands.items():
-        group.command(name)(_with_server(command))
-    return group
-
-
-_add(
-    app,
-    {
-        "demo": labs.demo,
-        "plan": requests.plan,
-        "submit": requests.submit,
-        "review": operating.review,
-        "approve": operating.approve,
-        "reject": operating.reject,
-        "list": slices.list_slices,
-        "show": slices.show,
-        "manifest": slices.manifest,
-        "exec": guests.exec_in_guest,
-        "stop": guests.stop,
-        "start": guests.start,
-        "restart": guests.restart,
-        "renew": slices.renew,
-        "delete": slices.delete,
-        "events": slices.events,
-        "verify": operating.verify,
-        "reconfigure": reconfiguring.reconfigure,
-        "drain": reconfiguring.drain,
-        "undrain": reconfiguring.undrain,
-        "pin": reconfiguring.pin,
-        "unpin": reconfiguring.unpin,
-        "priority": reconfiguring.priority,
-        "serve": serving.serve,
-        "backup": recovery.backup,
-        "restore": recovery.restore,
-        "take-over": recovery.take_over,
-        "clock": recovery.clock,
-        "simulate": simulation.simulate,
-        "experiment": experiments.experiment,
-        "what-if": experiments.what_if,
-    },
-)
-app.add_typer(
-    _add(
-        _group("Review reconfigurations, and their history."),
-        {
-            "list": reconfiguring.list_plans,
-            "show": reconfiguring.show_plan,
-            "approve": reconfiguring.approve_plan,
-            "reject": reconfiguring.reject_plan,
-            "pause": reconfiguring.pause,
-            "resume": reconfiguring.resume,
-        },
-    ),
-    name="plans",
-)
-app.add_typer(
-    _add(
-        _group("Users, their roles, tokens and SSH keys."),
-        {
-            "add": users.add,
-            "list": users.list_users,
-            "set": users.change,
-            "token": users.token,
-            "revoke": users.revoke,
-            "remove": users.remove,
-        },
-    ),
-    name="user",
-)
-app.add_typer(
-    _add(
-        _group("Issue your own GENI certificates and credentials."),
-        {"init": geni.init, "user": geni.user, "slice": geni.slice_},
-    ),
-    name="geni",
-)
-app.add_typer(
-    _add(
-        _group("The files of guests that ended without being deleted."),
-        {"list": salvage.list_salvage, "get": salvage.get, "erase": salvage.erase},
-    ),
-    name="salvage",
-)
-app.add_typer(_add(_group("Look into RSpec files."), {"show": requests.rspec_show}), name="rspec")
-app.add_typer(
-    _add(
-        _group("Load, show and publish the testbed."),
-        {
-            "import": testbed.import_,
-            "show": testbed.show,
-            "probe": testbed.probe,
-            "ansible": testbed.ansible,
-            "advertise": testbed.advertise,
-            "remove": testbed.remove,
-        },
-    ),
-    name="inventory",
-)
-app.add_typer(
-    _add(
-        _group("A testbed in namespaces on this machine."),
-        {"up": labs.up, "down": labs.down, "exec": labs.exec_on_host, "tools": labs.tools},
-    ),
-    name="lab",
-)
+def command_line() -> Any:
+    app = _group(
+        "A controller for shared network testbeds: RSpecs in, working slices out.\n\nStart with: slicectl demo"
+    )
+    app.callback()(_global_options)
+    root: Any = typer.main.get_command(app)
+    groups = {
+        name: TyperGroup(name=name, help=summary, no_args_is_help=True, rich_markup_mode=None)
+        for name, summary in GROUPS.items()
+    }
+    for words in COMMANDS:
+        groups.get(words.rpartition(" ")[0], root).add_command(_Unloaded(words))
+    for group in groups.values():
+        root.add_command(group)
+    return root
 
 
 def main() -> None:
@@ -240,7 +135,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        sys.exit(app(prog_name="slicectl", standalone_mode=not _wants_json()))
+        sys.exit(command_line()(prog_name="slicectl", standalone_mode=not _wants_json()))
     except typer.TyperException as error:
         _exit_with(BadInput(error.format_message()))
     except OSError as error:

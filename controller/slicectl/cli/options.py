@@ -1,21 +1,13 @@
 """Arguments that several commands share."""
 
-import getpass
-import os
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from slicectl.cli import completion
 from slicectl.embed.settings import Preset, Rounding, Solver
 from slicectl.model.errors import BadInput
-
-if TYPE_CHECKING:
-    from slicectl.api.client import Client
-    from slicectl.desk.desk import Desk
-    from slicectl.service.controller import Controller
 
 
 def _svg(file: Path | None) -> Path | None:
@@ -24,17 +16,6 @@ def _svg(file: Path | None) -> Path | None:
     return file
 
 
-State = Annotated[
-    Path | None,
-    typer.Option("--state", metavar="FOLDER", help="The state folder [default: $SLICECTL_STATE, or your data folder]."),
-]
-Server = Annotated[
-    str | None,
-    typer.Option("--server", metavar="URL", help="Work through this `slicectl serve` [default: $SLICECTL_SERVER]."),
-]
-Token = Annotated[
-    str | None, typer.Option("--token", metavar="TOKEN", help="For --server. $SLICECTL_TOKEN keeps it out of `ps`.")
-]
 Keys = Annotated[
     list[Path] | None,
     typer.Option("--key", metavar="FILE", help="A public SSH key that may log in. It may be repeated."),
@@ -78,52 +59,3 @@ Vms = Annotated[str | None, typer.Option("--vms", metavar="N", help="Likewise it
 Bandwidth = Annotated[
     str | None, typer.Option("--bandwidth", metavar="RATE", help="Likewise each link's bandwidth, such as 10Gbps.")
 ]
-
-
-def state_folder(given: Path | None) -> Path:
-    if chosen := given or os.environ.get("SLICECTL_STATE"):
-        return Path(chosen).expanduser()
-    usual = Path.home() / ("Library/Application Support" if sys.platform == "darwin" else ".local/share")
-    return Path(os.environ.get("XDG_DATA_HOME") or usual) / "slicectl"
-
-
-given: dict[str, str] = {}  # --server and --token, which every command takes
-opened: list["Controller"] = []  # by the command that is running
-
-
-def server() -> str | None:
-    return given.get("server") or os.environ.get("SLICECTL_SERVER") or None
-
-
-def open_controller(state: Path | None) -> "Controller":
-    from slicectl.service.controller import Controller
-
-    if url := server():
-        raise BadInput(f"This works only in the controller's own shell, and not through {url}.")
-    controller = Controller(state_folder(state), _user())
-    opened.append(controller)
-    return controller
-
-
-def open_desk(state: Path | None) -> "Desk | Client":
-    if url := server():
-        from slicectl.api.client import Client
-
-        return Client(url, given.get("token") or os.environ.get("SLICECTL_TOKEN", ""))
-    from slicectl.desk.desk import Desk
-
-    return Desk(open_controller(state))
-
-
-def public_keys(files: list[Path] | None) -> tuple[str, ...]:
-    from slicectl.deploy.keys import read_public_keys
-    from slicectl.inputs.files import read_source
-
-    return tuple(key for file in files or () for key in read_public_keys(read_source(file)))
-
-
-def _user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return f"user {os.getuid()}"

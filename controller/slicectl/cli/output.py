@@ -4,11 +4,19 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import count
 
+from slicectl.lazy import deferred
 from slicectl.model.printable import printable
+
+DOES_NOT_FIT = 3
+
+_cell_len: Callable[[str], int] = deferred("rich.cells:cell_len")
+_folding_table = deferred("slicectl.cli.rich_output:table")
+_bar: Callable[..., AbstractContextManager[Callable[[], None]]] = deferred("slicectl.cli.rich_output:bar")
+_spinner: Callable[[str], AbstractContextManager[object]] = deferred("slicectl.cli.rich_output:spinner")
 
 
 def say(text: str = "") -> None:
@@ -20,8 +28,8 @@ def say(text: str = "") -> None:
     print(text, flush=True)
 
 
-def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2))
+def print_json(content: object) -> None:
+    print(json.dumps(content, indent=2))
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -35,60 +43,32 @@ def suggest(*commands: str) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich.cells import cell_len
-
-    cells = [[printable(cell) for cell in row] for row in rows]
-    if not cells:
+    if not (cells := [[printable(cell) for cell in row] for row in rows]):
         return
     say()
-    if not sys.stdout.isatty():  # one line a row, whatever its width, for grep and its kin
-        widths = [max(map(cell_len, column)) for column in zip(headings, *cells, strict=True)]
-        for row in [headings, *cells]:
-            print(
-                "  ".join(
-                    cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
-                ).rstrip()
-            )
+    if sys.stdout.isatty():
+        _folding_table(headings, cells)
         return
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    grid = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
-    for row in cells:
-        grid.add_row(*map(Text, row))
-    Console().print(grid)
+    widths = [max(map(_width, column)) for column in zip(headings, *cells, strict=True)]
+    for row in [headings, *cells]:  # one line a row, whatever its width, for grep and its kin
+        print("  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
-@contextmanager
-def progress(doing: str, total: int, in_logs: bool = False) -> Iterator[Callable[[], None]]:
+def _width(text: str) -> int:
+    return len(text) if text.isascii() else _cell_len(text)
+
+
+def progress(doing: str, total: int, in_logs: bool = False) -> AbstractContextManager[Callable[[], None]]:
     """A bar on a terminal, and elsewhere with `in_logs` a line for each tenth. Call what it yields after each step."""
-    if not sys.stderr.isatty():
-        steps = count(1)
+    steps = count(1)
 
-        def tell() -> None:
-            if in_logs and (done := next(steps)) * 10 // total > (done - 1) * 10 // total:
-                print(f"{doing}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+    def log() -> None:
+        if in_logs and (done := next(steps)) * 10 // total > (done - 1) * 10 // total:
+            print(f"{doing}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
-        yield tell
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task(doing, total=total)
-        yield lambda: bar.advance(task)
+    return _bar(doing, total) if sys.stderr.isatty() else nullcontext(log)
 
 
-@contextmanager
-def working(doing: str) -> Iterator[None]:
+def working(doing: str) -> AbstractContextManager[object]:
     """A spinner, on a terminal only."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status(Text(printable(doing))):
-        yield
+    return _spinner(printable(doing)) if sys.stderr.isatty() else nullcontext()

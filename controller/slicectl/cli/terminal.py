@@ -6,7 +6,7 @@ import tty
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from slicectl.deploy.streams import Terminal
+from slicectl.model.streams import Terminal
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 
 import paramiko
 
-from slicectl.deploy.naming import unique_hostnames
+from slicectl.deploy.guests.naming import unique_hostnames
 from slicectl.model.access import Access, Login
 from slicectl.model.errors import Failure
 from slicectl.model.substrate import Kind, Substrate

@@ -18,7 +18,10 @@ def probing(access: Access, host: Host) -> str:
     paths = [
         path
         for image in (access.images.values() if host.kind is not Kind.SWITCH else ())
-        for path in (image.root and f"{image.root}/usr", *((image.disk, image.kernel, image.initrd) * runs_vms))
+        for path in (
+            image.root and f"{image.root}/usr",
+            *((image.disk, image.kernel, image.initrd) if runs_vms else ()),
+        )
         if path
     ]
     settings = {"DATA": access.hosts[host.id].data_dir, "VMS": str(runs_vms).lower(), "IMAGES": " ".join(paths)}

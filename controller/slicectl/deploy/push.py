@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Mapping
 
 from slicectl.deploy import scripts
 from slicectl.deploy.facts import Fact, Phase, Step, Tool, Wanted
-from slicectl.deploy.fleet import Fleet, Job
 from slicectl.deploy.host_status import HostStatus, read_aside, read_status
 from slicectl.deploy.observed import Observed, read_observation
+from slicectl.deploy.ssh.fleet import Fleet, Job
 from slicectl.deploy.steps import differences, guest_of, guests_among, steps_between
 from slicectl.model.errors import Failure
 from slicectl.model.leadership import Claim

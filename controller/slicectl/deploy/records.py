@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from slicectl.deploy import scripts
 from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
-from slicectl.deploy.fleet import Fleet, Job
+from slicectl.deploy.ssh.fleet import Fleet, Job
 from slicectl.model.leadership import Claim, Witness
 from slicectl.model.slice import Slice, State
 
@@ -42,8 +42,8 @@ def _essence(slice_: Slice) -> Slice:
         *slice_.lease,
         allocation=slice_.allocation,
         warnings=slice_.warnings,
-        leaving=slice_.leaving if slice_.travellers else None,
-        homes={node: slice_.homes[node] for node in sorted(slice_.travellers)},
+        leaving=slice_.leaving if slice_.in_transit else None,
+        homes={node: slice_.homes[node] for node in sorted(slice_.in_transit)},
         logins=slice_.logins,
         stopped=tuple(node for node in slice_.stopped if node not in slice_.restarting),
         downloads=slice_.downloads,

@@ -3,11 +3,12 @@
 import shlex
 from itertools import pairwise
 
-from slicectl.deploy import facts, shaping
+from slicectl.deploy import facts
 from slicectl.deploy.facts import TUNNEL_ADDRESSES, About, Fact, Phase, Step, Tool, Wanted
-from slicectl.deploy.guests import Guest, guests_of
-from slicectl.deploy.tunnels import Hop, Lane, Port, Tunnel, tunnels_of
-from slicectl.deploy.wanted_guests import wanted_guest
+from slicectl.deploy.guests.guest import Guest, guests_of
+from slicectl.deploy.guests.wanted import wanted_guest
+from slicectl.deploy.network import shaping
+from slicectl.deploy.network.tunnels import Hop, Lane, Port, Tunnel, tunnels_of
 from slicectl.model.access import Access
 from slicectl.model.allocation import Allocation
 from slicectl.model.request import Link

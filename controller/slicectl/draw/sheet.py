@@ -2,15 +2,18 @@
 
 from lxml import etree
 
-from slicectl.desk.wording import method
+from slicectl.documents.placements import PlannedDryRun
+from slicectl.documents.slices import SliceDocument
+from slicectl.documents.testbed import InventoryDocument
+from slicectl.documents.wording import method
 from slicectl.draw import svg
 from slicectl.draw.slices import placement, request_graph
 
 _TOP, _BOTTOM = 44, 36
 
 
-def sheet(placed: svg.Part, inventory: svg.Part) -> str:
-    title = f'Slice "{placed["name"]}"' if placed["name"] else "The request"
+def sheet(placed: SliceDocument | PlannedDryRun, inventory: InventoryDocument) -> str:
+    title = f'Slice "{placed.name}"' if placed.name else "The request"
     panels = {title: request_graph(placed), "On the testbed": placement(placed, inventory)}
     width, height = sum(each.width for each in panels.values()), max(each.height for each in panels.values())
     frame = {"width": width, "height": height + _TOP + _BOTTOM}

@@ -1,16 +1,13 @@
 """Shapes and words. Looks are attributes, so a picture needs no style sheet."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 from lxml import etree
 
 from slicectl.draw.layout import Point
 from slicectl.model.printable import printable
 from slicectl.rspec.document import Element, xml_safe
-
-Part = Mapping[str, Any]
 
 INK, FAINT, LINE, PAPER = "#1b2733", "#566573", "#b9c3cd", "#ffffff"
 ACCENT, TINT, ALARM, WARM = "#0b5cad", "#dcebfb", "#b3261e", "#b26a00"

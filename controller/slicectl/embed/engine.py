@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 
+from slicectl.embed.algorithms.exact import embed_exact
+from slicectl.embed.algorithms.greedy import embed_g_mcf, embed_g_sp
+from slicectl.embed.algorithms.ncm.algorithm import embed_ncm
+from slicectl.embed.algorithms.ncm_lp import embed_ncm_lp
 from slicectl.embed.anchor import Anchor
-from slicectl.embed.exact import embed_exact
-from slicectl.embed.greedy import embed_g_mcf, embed_g_sp
-from slicectl.embed.ncm.algorithm import embed_ncm
-from slicectl.embed.ncm_lp import embed_ncm_lp
 from slicectl.embed.prices import Prices
 from slicectl.embed.problem import NotFound, Problem, Solution
 from slicectl.embed.settings import Settings
+from slicectl.lazy import deferred
 from slicectl.model.allocation import Allocation, Flow
 from slicectl.model.errors import BadInput, Failure, did_you_mean
 from slicectl.model.request import Request
@@ -18,6 +19,9 @@ from slicectl.model.usage import Usage
 from slicectl.model.verifier import verify
 
 Algorithm = Callable[[Problem, Prices, Settings], Solution | NotFound]
+
+_installed = deferred("slicectl.embed.algorithms.plugins:installed")  # looking through every package takes time
+_ask = deferred("slicectl.embed.algorithms.plugins:ask")
 
 ALGORITHMS: dict[str, Algorithm] = {
     "ncm": embed_ncm,
@@ -29,9 +33,7 @@ ALGORITHMS: dict[str, Algorithm] = {
 
 
 def algorithm_names() -> list[str]:
-    from slicectl.embed.plugins import installed  # looking through every package takes time
-
-    return [*ALGORITHMS, *installed()]
+    return [*ALGORITHMS, *_installed()]
 
 
 def require_algorithm(name: str) -> str:
@@ -54,9 +56,7 @@ def embed(
     if algorithm:
         found = algorithm(problem, prices, settings)
     else:
-        from slicectl.embed.plugins import ask
-
-        answer = ask(settings.algorithm, problem, used, settings.seed)
+        answer = _ask(settings.algorithm, problem, used, settings.seed)
         found = _numbered(problem, answer) if isinstance(answer, Allocation) else answer
     if isinstance(found, NotFound):
         return found

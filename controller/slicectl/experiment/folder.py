@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from math import prod
 from pathlib import Path
 
+from slicectl.experiment import figures, report
 from slicectl.experiment.runs import Result, Run, runs_of
 from slicectl.experiment.spec import Spec
 from slicectl.experiment.workers import locally, on_cluster
@@ -66,7 +67,6 @@ class Experiment:
         return [self._done[run.key()] for run in self.runs]
 
     def write_up(self, results: list[Result]) -> list[Path]:
-        from slicectl.experiment import figures, report  # matplotlib is slow to load
 
         drawn = dict(figures.figures(results))
         for measure in figures.MEASURES.keys() - drawn.keys():  # of an earlier specification

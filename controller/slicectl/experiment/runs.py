@@ -10,13 +10,13 @@ from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 from typing import Any
 
-from slicectl.embed.plugins import origin_of
+from slicectl.embed.algorithms.plugins import origin_of
 from slicectl.embed.settings import Settings
 from slicectl.experiment.spec import RequestsSpec, Spec, SubstrateSpec
 from slicectl.experiment.workload import draw_substrate, draw_trace
 from slicectl.inputs.text import Source
 from slicectl.rspec.reader import expect_advertisement
-from slicectl.service.config import Tuning
+from slicectl.settings.embedding import Tuning
 from slicectl.simulate.replay import Reconfiguring, Replay
 from slicectl.simulate.results import by_qos, figures, mean_utilisation
 

@@ -14,8 +14,9 @@ from slicectl.inputs.settings import Count, LowerCase, Number, Section, Share, r
 from slicectl.model.errors import BadInput
 from slicectl.model.units import parse_count, parse_number
 from slicectl.rspec.request import MAX_NODES
-from slicectl.service.config import Config, Embedding, WeightChanges
-from slicectl.service.timing import Reconfigure
+from slicectl.settings.config import Config
+from slicectl.settings.embedding import Embedding, WeightChanges
+from slicectl.settings.reconfigure import Reconfigure
 from slicectl.simulate.triggers import Triggers
 
 _MOST_SEEDS = 10_000

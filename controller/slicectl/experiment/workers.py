@@ -8,6 +8,7 @@ from concurrent.futures.process import BrokenProcessPool
 
 from slicectl.experiment.runs import Result, Run, execute
 from slicectl.inputs.processes import follow_parent
+from slicectl.lazy import load
 from slicectl.model.errors import BadInput, Failure
 
 Finished = Generator[tuple[Run, Result], None, None]
@@ -33,7 +34,7 @@ def locally(runs: Sequence[Run], jobs: int | None) -> Finished:
 def on_cluster(runs: Sequence[Run], address: str) -> Finished:
     """Dask gives the runs of a worker that dies to another."""
     try:
-        import distributed
+        distributed = load("distributed")
     except ImportError:
         raise BadInput("--cluster needs the extra `cluster`: pip install '.[cluster]'.") from None
     try:

@@ -9,8 +9,8 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
-from slicectl.desk.desk import Desk
-from slicectl.desk.workers import Workers
+from slicectl.calls.slices import GetManifest
+from slicectl.calls.times import When
 from slicectl.geni import arguments
 from slicectl.geni.access import Caller, Grant
 from slicectl.geni.arguments import Options
@@ -25,9 +25,18 @@ from slicectl.model.units import BANDWIDTH, format_moment
 from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.document import GENI
 from slicectl.rspec.extension import SLICECTL
-from slicectl.service import admission, decisions, federated, leases, queries
-from slicectl.service.guests import unreachable_vms
-from slicectl.service.orders import Order, When
+from slicectl.service.controller import Controller, current_inventory
+from slicectl.service.local import LocalService
+from slicectl.service.requests import allocations
+from slicectl.service.requests.orders import Order
+from slicectl.service.requests.submit import admit
+from slicectl.service.slices import leases
+from slicectl.service.slices.commands import unreachable_vms
+from slicectl.service.slices.delete import delete_slice
+from slicectl.service.slices.leases import snapshot
+from slicectl.service.slices.look_up import one_slice
+from slicectl.service.slices.renew import renew_lease
+from slicectl.sharing.workers import Workers
 
 _WATCH_SECONDS = 0.25  # between looks at whether the caller is still there
 
@@ -49,11 +58,11 @@ class Held:
         return self.statuses(booting=list(unreachable_vms(self.grant.controller, self.slice)) if is_up else ())
 
     def manifest(self) -> str:
-        return queries.manifest(self.grant.controller, self.slice.name)
+        return LocalService(self.grant.controller).call(GetManifest(name=self.slice.name))
 
 
-def _submit(source: Source, order: Order, desk: Desk) -> Slice:
-    return admission.submit(desk.controller, source, order)[0]
+def _submit(source: Source, order: Order, controller: Controller) -> Slice:
+    return admit(controller, source, order)[0]
 
 
 def _refused(refusal: Refusal) -> Denial:
@@ -93,7 +102,7 @@ class Aggregate:
     def _advertisement(self, credentials: object, options: Options) -> str:
         controller = self._caller.grant(credentials, None).controller
         arguments.require_rspec_version(options)
-        now, only_free = admission.snapshot(controller), arguments.is_set(options, "geni_available")
+        now, only_free = snapshot(controller), arguments.is_set(options, "geni_available")
         text = write_advertisement(now.usable, now.used, controller.now(), now.inventory.domains, only_free)
         return arguments.packed(text, options)
 
@@ -106,7 +115,7 @@ class Aggregate:
         if slice_ is None or not (is_held(slice_) or (even_failed and has_failed)):
             last = f" Its last were {slice_.fate or slice_.state}: {slice_.reason.rstrip('.')}." if slice_ else ""
             raise Denial(Code.NOT_FOUND, f"{urn} has no slivers here.{last}")
-        return Held(grant, urn, slice_, slivers_of(slice_, queries.substrate(controller)))
+        return Held(grant, urn, slice_, slivers_of(slice_, current_inventory(controller).substrate))
 
     def _allocate(self, urn: Urn, grant: Grant, source: Source, options: Options, keys: Sequence[str] | None) -> Held:
         """With keys, even none, it is provisioned in the same step."""
@@ -122,14 +131,14 @@ class Aggregate:
         within = controller.config.geni.provision_within if keys is None else None
         when = When(starts if starts > controller.now() else None, until=min(ends))
         order = Order(slice_name(urn), when, keys=tuple(keys or ()), provision_within=within)
-        solve = self._workers.solvers.start(Desk(controller), partial(_submit, source, order))
+        solve = self._workers.solvers.start(controller, partial(_submit, source, order))
         while not wait([solve.answer], _WATCH_SECONDS).done:
             if self._caller.has_gone():
                 solve.abandon()
         if (slice_ := solve.answer.result()).refusal:
             raise _refused(slice_.refusal)
         self._push_if_approved(slice_)
-        return Held(grant, urn, slice_, slivers_of(slice_, queries.substrate(controller)))
+        return Held(grant, urn, slice_, slivers_of(slice_, current_inventory(controller).substrate))
 
     def _push_if_approved(self, slice_: Slice) -> None:
         if slice_.state is State.APPROVED:
@@ -144,7 +153,7 @@ class Aggregate:
                 raise CannotRenew(
                     f"No sliver outlives its credential, which expires at {format_moment(expires)}.", latest
                 )
-            return leases.renew(controller, held.slice.name, When(until=until))[0]
+            return renew_lease(controller, held.slice.name, When(until=until))[0]
         except CannotRenew as refusal:
             if not as_long_as_possible or refusal.latest >= until:
                 raise
@@ -153,15 +162,15 @@ class Aggregate:
     def _delete(self, held: Held) -> Slice:
         controller = held.grant.controller
         try:
-            return decisions.delete(controller, held.slice.name)
+            return delete_slice(controller, held.slice.name)
         except StoreFailure:
             raise
         except Failure:  # The scheduler cleans a host that is silent now.
-            return queries.one_slice(controller, held.slice.name)
+            return one_slice(controller, held.slice.name)
 
     def _shut_down(self, held: Held) -> bool:
-        federated.shut_down(held.grant.controller, held.slice.serial)
-        if (slice_ := queries.one_slice(held.grant.controller, held.slice.name)).state is State.DEGRADED:
+        allocations.shut_down(held.grant.controller, held.slice.serial)
+        if (slice_ := one_slice(held.grant.controller, held.slice.name)).state is State.DEGRADED:
             raise Failure(f"The slice is marked as shut down, but a guest may still run: {slice_.reason}.")
         return True
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from slicectl.deploy.keys import read_public_keys
 from slicectl.geni.codes import Code, Denial
 from slicectl.geni.trust import Urn, parse_urn
+from slicectl.inputs.keys import read_public_keys
 from slicectl.inputs.text import Source
 from slicectl.model.errors import BadInput
 

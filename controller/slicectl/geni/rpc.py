@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from xml.parsers import expat
 
-from slicectl.desk.workers import Workers
 from slicectl.geni.access import Caller
 from slicectl.geni.codes import Code, Denial, denial_of
 from slicectl.geni.version2 import Version2
@@ -16,6 +15,7 @@ from slicectl.geni.version3 import Version3
 from slicectl.model.errors import BadInput, SlicectlError
 from slicectl.model.printable import printable
 from slicectl.rspec.document import xml_safe
+from slicectl.sharing.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ def answer(body: bytes, path: str, caller: Caller, workers: Workers, url: str) -
                 Code.UNSUPPORTED, f"There is no method {name[:60]!r} at this address. GetVersion lists the versions."
             )
         method, names = name, list(inspect.signature(call).parameters)[1:]
-        given += [{}] * (len(given) == len(names) - 1)
+        given += [{}] if len(given) == len(names) - 1 else []
         if len(given) != len(names) or not isinstance(given[-1], dict):
             raise BadInput(f"{name} takes {', '.join(names)}; the options are a struct.")
         with _place(name, caller.name, workers):

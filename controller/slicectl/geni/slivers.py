@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from slicectl.documents.base import instant
 from slicectl.geni.trust import Urn
 from slicectl.model.slice import HOLDING, ON_PAPER, RUNNING, Slice, State
 from slicectl.model.substrate import Substrate
 from slicectl.rspec.manifest import sliver_ids
-from slicectl.service.documents import instant
 
 
 def slice_name(urn: Urn) -> str:

@@ -14,7 +14,8 @@ from slicectl.geni.trust import parse_urn
 from slicectl.model.errors import BadInput, CannotRenew
 from slicectl.model.slice import State
 from slicectl.model.units import format_moment
-from slicectl.service import federated, leases, power
+from slicectl.service.requests import allocations
+from slicectl.service.slices import leases, power
 
 Value = dict[str, Any]
 _ACTIONS = {"geni_start": power.Action.START, "geni_stop": power.Action.STOP, "geni_restart": power.Action.RESTART}
@@ -42,7 +43,7 @@ class Version3(Aggregate):
         keys = arguments.keys(options.get("geni_users", []))
         if held.slice.provision_by:
             self._wish_for_end(held, options)
-        slice_ = federated.provision(held.grant.controller, held.slice.serial, keys)
+        slice_ = allocations.provision(held.grant.controller, held.slice.serial, keys)
         self._push_if_approved(slice_)
         return {"geni_rspec": held.manifest(), "geni_slivers": held.statuses(slice_)}
 
@@ -65,7 +66,7 @@ class Version3(Aggregate):
         if held.slice.provision_by:
             raise Denial(Code.REFUSED, "The slivers are only allocated. Call Provision first.")
         controller, nodes = held.grant.controller, [sliver.node for sliver in held.slivers if sliver.node]
-        slice_ = federated.switch_in_advance(controller, held.slice.serial, nodes, chosen is not power.Action.STOP)
+        slice_ = allocations.switch_in_advance(controller, held.slice.serial, nodes, chosen is not power.Action.STOP)
         if slice_ is None and held.slice.state is State.DEPLOYING:
             raise Denial(Code.BUSY, "The slivers are being made. Try again in a moment.")
         if slice_ is None and nodes:
@@ -83,7 +84,7 @@ class Version3(Aggregate):
         latest = min(held.grant.expires, leases.hold_lapses(controller, replace(held.slice, provision_by=None)))
         if until > latest and not alap:
             raise CannotRenew(f"Until they are provisioned, slivers can be held until {format_moment(latest)}.", latest)
-        return held.statuses(federated.extend_allocation(controller, held.slice.serial, min(until, latest)))
+        return held.statuses(allocations.extend_allocation(controller, held.slice.serial, min(until, latest)))
 
     def delete(self, urns: object, credentials: object, options: Options) -> list[Value]:
         held = self._named(urns, credentials, CHANGE, must_be_whole=True)

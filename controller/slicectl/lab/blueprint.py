@@ -7,9 +7,9 @@ from uuid import uuid4
 
 import yaml
 
-from slicectl.deploy.keys import new_key_pair
-from slicectl.deploy.naming import hostname
-from slicectl.deploy.passive_switches import loop_closers
+from slicectl.deploy.guests.naming import hostname
+from slicectl.deploy.network.passive_switches import loop_closers
+from slicectl.deploy.ssh.keys import new_key_pair
 from slicectl.lab import cables
 from slicectl.model.substrate import Kind, Substrate, short_name
 

@@ -6,8 +6,8 @@ device, which leaves the interfaces' own qdiscs to the hosts, as on real ones.
 
 import re
 
-from slicectl.deploy import shaping
-from slicectl.deploy.hosts_file import advertised_device
+from slicectl.deploy.network import shaping
+from slicectl.model.access import advertised_device
 from slicectl.model.substrate import Substrate
 
 _BURST_MS = 20  # more than any sender's, so that a busy machine does not slow a cable more than those who use it

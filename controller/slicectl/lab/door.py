@@ -33,7 +33,7 @@ def running_process(folder: str) -> int | None:
 def _enter(pid: int, kinds: list[str]) -> None:
     libc = ctypes.CDLL(None, use_errno=True)
     rootless = os.stat(f"/proc/{pid}/ns/user").st_ino != os.stat("/proc/self/ns/user").st_ino
-    handles = [os.open(f"/proc/{pid}/ns/{kind}", os.O_RDONLY) for kind in ["user"] * rootless + kinds]
+    handles = [os.open(f"/proc/{pid}/ns/{kind}", os.O_RDONLY) for kind in (["user"] if rootless else []) + kinds]
     for handle in handles:
         if libc.setns(handle, 0):
             raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))

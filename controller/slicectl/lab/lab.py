@@ -8,13 +8,17 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
 from slicectl.lab import cables, cgroups, door, image, tools
+from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Failure, counted
 from slicectl.model.substrate import Substrate
+
+_lab_files: Callable[..., dict[str, str]] = deferred("slicectl.lab.blueprint:lab_files")
+_host_folder: Callable[[int], str] = deferred("slicectl.lab.blueprint:host_folder")
 
 MAX_HOSTS = 2000
 _START_SECONDS = 120
@@ -56,8 +60,6 @@ class Lab:
         return (self.folder / "lab.sh").exists()
 
     def start(self, substrate: Substrate, passive_switches: bool, vms: bool) -> None:
-        from slicectl.lab.blueprint import lab_files
-
         if len(substrate.hosts) > MAX_HOSTS:
             raise BadInput(f"A lab holds at most {counted(MAX_HOSTS, 'host')}.")
         if why := why_impossible(vms):
@@ -66,7 +68,7 @@ class Lab:
             raise BadInput(f"{self.folder} is in the way of the lab. Move it, or choose another state folder.")
         contents = {name: files("slicectl.lab").joinpath(name).read_text() for name in ("lab.sh", "host.sh")}
         seen_at = f"/{image.image_folder().relative_to(tools.tools_folder())}" if vms else None
-        contents |= lab_files(substrate, passive_switches, seen_at, self._door, os.geteuid(), os.getegid())
+        contents |= _lab_files(substrate, passive_switches, seen_at, self._door, os.geteuid(), os.getegid())
         contents["cgroups"] = "".join(f"{hierarchy} {place}\n" for hierarchy, place in cgroups.places().items())
         try:
             self.folder.mkdir(mode=0o700, exist_ok=True)
@@ -117,10 +119,8 @@ class Lab:
 
     def set_rates(self, substrate: Substrate) -> None:
         """Brings the cables to their capacities. A lab that has stopped, or whose cables have no rates, is left."""
-        from slicectl.lab.blueprint import host_folder
-
         for index, host in enumerate(substrate.hosts if self.is_running() else ()):
-            own = self.folder / "hosts" / host_folder(index)
+            own = self.folder / "hosts" / _host_folder(index)
             rates = cables.rates(substrate, cables.devices_of(substrate, host.id), not (own / "sshd_config").exists())
             if (own / "rates").exists() and (own / "rates").read_text() != rates:
                 command = [*self._door, "run", own.name, "tc", "-force", "-batch", "-"]
@@ -131,6 +131,4 @@ class Lab:
                 (own / "rates").write_text(rates)
 
     def run(self, host_index: int, command: Sequence[str]) -> int:
-        from slicectl.lab.blueprint import host_folder
-
-        return subprocess.run([*self._door, "run", host_folder(host_index), *command]).returncode
+        return subprocess.run([*self._door, "run", _host_folder(host_index), *command]).returncode

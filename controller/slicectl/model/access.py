@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
+from slicectl.model.substrate import short_name
+
 
 @dataclass(frozen=True)
 class Login:
@@ -88,3 +90,12 @@ def url_parts(url: str) -> tuple[str, ...]:
     if not (is_plain and parts.hostname and parts.scheme in ("http", "https")):
         return ()
     return parts.scheme, parts.hostname, str(port), *filter(None, path.split("/"))
+
+
+DEVICE_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,14}")
+
+
+def advertised_device(port: str) -> str | None:
+    """The eth1 of "pc3:eth1", if Linux could call an interface that."""
+    name = short_name(port).rpartition(":")[2]
+    return name if DEVICE_NAME.fullmatch(name) else None

@@ -116,3 +116,7 @@ def quoted(names: Iterable[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def with_reason(what: object, reason: str) -> str:
+    return f"{what}: {reason}" if reason else str(what)

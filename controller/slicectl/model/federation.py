@@ -26,7 +26,7 @@ def overlap(first: Domain, second: Domain) -> bool:
 def named_apart(domains: Sequence[Domain]) -> tuple[Domain, ...]:
     named: dict[str, Domain] = {}
     for domain in domains:
-        names = (domain.name + f"-{number}" * (number > 1) for number in range(1, len(domains) + 1))
+        names = (domain.name + (f"-{number}" if number > 1 else "") for number in range(1, len(domains) + 1))
         name = next(name for name in names if name not in named)
         named[name] = replace(domain, name=name)
     return tuple(named.values())

@@ -113,7 +113,7 @@ class Slice:
         return sha256(repr((self.serial, *lease, placed)).encode()).hexdigest()[:8]
 
     @property
-    def travellers(self) -> set[str]:
+    def in_transit(self) -> set[str]:
         """The nodes whose guests have yet to be taken to their hosts."""
         hosts = self.allocation.hosts if self.allocation and self.state in RUNNING else self.homes
         return {node for node, home in self.homes.items() if home != hosts[node]}

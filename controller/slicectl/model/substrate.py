@@ -9,6 +9,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from slicectl.lazy import load
+from slicectl.model.errors import BadInput, Unknown, did_you_mean
 from slicectl.model.units import BANDWIDTH, TENANCY, WHOLE_HOST
 
 if TYPE_CHECKING:
@@ -113,9 +115,7 @@ class Substrate:
     @cached_property
     def graph(self) -> nx.MultiGraph[str]:
         """Hosts by id, and one edge for each cable, keyed by its id."""
-        import networkx as nx
-
-        graph: nx.MultiGraph[str] = nx.MultiGraph()
+        graph: nx.MultiGraph[str] = load("networkx").MultiGraph()
         graph.add_nodes_from(self.host)
         for cable in self.cables:
             graph.add_edge(*cable.ends, key=cable.id)
@@ -172,3 +172,14 @@ class Substrate:
         parts = {"unavailable": len(self.hosts) - switches, "a switch" if switches == 1 else "switches": switches}
         said = [f"{count} {'is' if count == 1 else 'are'} {what}" for what, count in parts.items() if count]
         return " and ".join(said) or "there are none"
+
+
+def component_called(substrate: Substrate, word: str) -> str:
+    found = [host.id for host in substrate.hosts_called(word)]
+    found = found or [cable for cable in substrate.cable if word.lower() in (cable.lower(), short_name(cable).lower())]
+    if len(found) > 1:
+        raise BadInput(f'"{word}" could be {" or ".join(found[:5])}. Give the whole id.')
+    if not found:
+        advice = did_you_mean(word, map(substrate.name, [*substrate.host, *substrate.cable]))
+        raise Unknown(f'There is no host or link "{word}".{advice}')
+    return found[0]

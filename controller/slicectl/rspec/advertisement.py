@@ -106,10 +106,10 @@ def _host(document: Document, node: Element, id_: str) -> Host:
     other_name = attribute(node, "component_name") or id_
     offers = {
         # A shared host often lists no sliver type, and then takes any.
-        SLIVER_TYPE: slivers or (ANY,) * (kind is not Kind.SWITCH),
-        HARDWARE_TYPE: hardware or ("switch",) * (kind is Kind.SWITCH),
+        SLIVER_TYPE: slivers or ((ANY,) if kind is not Kind.SWITCH else ()),
+        HARDWARE_TYPE: hardware or (("switch",) if kind is Kind.SWITCH else ()),
         IMAGE: tuple(images),
-        NAME: (other_name,) * (other_name not in (id_, short_name(id_))),
+        NAME: ((other_name,) if other_name not in (id_, short_name(id_)) else ()),
     }
     location = document.child(node, "location")
     return Host(

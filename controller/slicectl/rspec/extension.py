@@ -58,7 +58,7 @@ def amount_attributes(given: Mapping[str, int]) -> dict[str, str]:
     for word, (resource, _) in units.CAPACITY_WORDS.items():
         if resource in given:
             number = Decimal(given[resource]) / (1000 if resource == units.CPU else 1)
-            written[word] = f"{number}{'MiB' * (resource in (units.MEMORY, units.STORAGE))}"
+            written[word] = f"{number}{'MiB' if resource in (units.MEMORY, units.STORAGE) else ''}"
     return written
 
 

@@ -1,10 +1,12 @@
 """Tells what kind of file it has, and hands it to the right reader."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
 from slicectl.inputs.text import Source, decode
+from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput
 from slicectl.rspec import extension, sfa
 from slicectl.rspec.advertisement import read_advertisement
@@ -15,6 +17,8 @@ from slicectl.rspec.request import element_id, read_request
 MAX_HOSTS, MAX_CABLES = 50_000, 200_000
 
 _NODE, _LINK = (re.compile(rf"<(?:\w{{1,20}}:)?(?:{name})[\s/>]") for name in ("node", "link|edge"))
+_read_gml: Callable[..., Advertisement] = deferred("slicectl.rspec.topology:read_gml")
+_read_graphml: Callable[..., Advertisement] = deferred("slicectl.rspec.topology:read_graphml")
 _KINDS = ("advertisement", "request", "manifest")
 _GML = re.compile(r"(?:\s++|#.*+|(?:Creator|Version)\b.*+)*+graph\s*\[", re.IGNORECASE)
 
@@ -23,14 +27,10 @@ def read_rspec(source: Source, wanted: str | None = None) -> Advertisement | Req
     """`wanted` settles a file that could be of either kind."""
     _require_few_enough(source.name, text := decode(source))
     if _GML.match(text):
-        from slicectl.rspec.topology import read_gml
-
-        return read_gml(source)
+        return _read_gml(source)
     document = Document(source)
     if local(document.root) == "graphml":
-        from slicectl.rspec.topology import read_graphml
-
-        return read_graphml(document)
+        return _read_graphml(document)
     if local(document.root) != "rspec":
         raise document.error(document.root, f"not an RSpec: its root is <{local(document.root)}>.")
     extension.check_spelling(document)

@@ -93,7 +93,7 @@ class _Topology:
         note = (
             f"{some(unread)}: not read, for want of a unit. Use cores, memory, storage and bandwidth, or their flags."
         )
-        return self.survey.finish((note,) * bool(unread))
+        return self.survey.finish((note,) if unread else ())
 
     def _host(self, name: str, given: dict[str, str]) -> Host:
         # The Zoo marks the junctions of cables, and other people's networks, which are no place for a guest.
@@ -127,7 +127,11 @@ class _Topology:
         ends = [urn(self.domain, "node", self.names[end]) for end in (a, b)]
         ports = [urn(self.domain, "interface", f"{self.names[end]}:eth{self.uses[end,]}") for end in (a, b)]
         return Cable(
-            id_ + f"-{self.uses[id_]}" * (self.uses[id_] > 1), (ends[0], ends[1]), kbps, (ports[0], ports[1]), delay
+            id_ + (f"-{self.uses[id_]}" if self.uses[id_] > 1 else ""),
+            (ends[0], ends[1]),
+            kbps,
+            (ports[0], ports[1]),
+            delay,
         )
 
     def _value(self, owner: str, given: dict[str, str], key: str, parse: Callable[[str], T]) -> T | None:

@@ -11,16 +11,18 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from slicectl.api.callers import MOST_ON_A_PAGE, Caller
+from slicectl.api import exec as exec_
+from slicectl.api.callers import Caller
 from slicectl.api.replies import ERRORS, error_document, error_reply, reply, retry_advice, status_of
-from slicectl.api.routes import exec as exec_
-from slicectl.api.routes import moving, requests, salvage, slices, testbed, users
-from slicectl.desk.workers import Workers
+from slicectl.api.routes import rest_router
+from slicectl.calls.base import MOST_ON_A_PAGE, Right
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES
 from slicectl.model.errors import BadInput, SlicectlError
 from slicectl.server.gate import Gate
 from slicectl.server.metrics import Metrics
 from slicectl.service.controller import Controller
+from slicectl.service.local import authorize
+from slicectl.sharing.workers import Workers
 from slicectl.web.console import add_console, answer_error, is_page
 
 log = logging.getLogger(__name__)
@@ -52,8 +54,8 @@ def make_app(controller: Controller, workers: Workers, metrics: Metrics, stoppin
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.controller, app.state.workers, app.state.stopping = controller, workers, stopping
-    for part in (requests, slices, exec_, salvage, testbed, moving, users):
-        app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
+    for router in (rest_router(), exec_.router):
+        app.include_router(router, prefix="/api/v1", responses=ERRORS)
 
     add_console(app)
 
@@ -63,9 +65,9 @@ def make_app(controller: Controller, workers: Workers, metrics: Metrics, stoppin
         return reply({"status": "ok"})
 
     @app.get("/metrics", tags=["Operations"], responses=ERRORS | {200: {"content": {"text/plain": {}}}})
-    def read_metrics(desk: Caller) -> Response:
+    def read_metrics(service: Caller) -> Response:
         """For operators, in Prometheus's format."""
-        desk.controller.require_operator()
+        authorize(service.controller, Right.OPERATOR)
         return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_LATEST)
 
     for kind in (SlicectlError, RequestValidationError, HTTPException, ClientDisconnect):

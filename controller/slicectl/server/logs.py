@@ -6,7 +6,7 @@ import sys
 from datetime import UTC, datetime
 
 from slicectl.model.printable import printable
-from slicectl.service.serving import LogFormat
+from slicectl.settings.server import LogFormat
 
 
 class _Json(logging.Formatter):

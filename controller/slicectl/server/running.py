@@ -10,16 +10,23 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
-from slicectl.desk.workers import Workers
+import anyio.to_thread
+import uvicorn
+
 from slicectl.inputs.addresses import is_loopback
 from slicectl.inputs.tls import tls_context
+from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Failure
+from slicectl.server.app import make_app
 from slicectl.server.logs import start_logging
+from slicectl.server.metrics import Metrics
 from slicectl.service.controller import Controller
-from slicectl.service.scheduler import Scheduler
+from slicectl.service.schedule.scheduler import Scheduler
+from slicectl.sharing.workers import Workers
 
 Say = Callable[[str], None]
 
+_serving_geni = deferred("slicectl.geni.https:serving")  # it needs an extra
 _SPARE_THREADS = 16  # for finding out who calls, which comes before any place is taken
 
 
@@ -49,8 +56,6 @@ def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
 def _open_doors(
     controller: Controller, scheduler: Scheduler, stopping: threading.Event, parts: ExitStack
 ) -> Iterator[str]:
-    from slicectl.server.app import make_app
-    from slicectl.server.metrics import Metrics
 
     server, geni, tls = controller.config.server, controller.config.geni, None
     if server.certificate:
@@ -70,10 +75,8 @@ def _open_doors(
     parts.enter_context(_serving(make_app(controller, workers, metrics, stopping), listener, tls, threads))
     yield f"Serving on {_url(listener, bool(tls))}"
     if geni.port is not None:
-        from slicectl.geni.https import serving
-
         listener = parts.enter_context(_listen(geni.host or server.host, geni.port))
-        parts.enter_context(serving(controller, workers, listener, metrics.observe))
+        parts.enter_context(_serving_geni(controller, workers, listener, metrics.observe))
         yield f"The GENI API is on {_url(listener, True)}/3, and its version 2 on /2"
 
 
@@ -92,15 +95,13 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _url(listener: socket.socket, is_tls: bool) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http{'s' * is_tls}://{f'[{host}]' if ':' in host else host}:{port}"
+    return f"{'https' if is_tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 @contextmanager
 def _serving(
     app: Callable[..., object], listener: socket.socket, tls: ssl.SSLContext | None, threads: int
 ) -> Iterator[None]:
-    import anyio.to_thread
-    import uvicorn
 
     config = uvicorn.Config(
         app,

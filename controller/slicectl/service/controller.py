@@ -3,7 +3,7 @@
 import copy
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,10 +12,12 @@ from typing import Any, Self
 from slicectl.model.errors import BadInput, Forbidden, Unknown, did_you_mean
 from slicectl.model.inventory import Inventory
 from slicectl.model.plan import Trouble
+from slicectl.model.salvage import Salvage
 from slicectl.model.slice import HOLDING, Event, Slice, State
+from slicectl.model.substrate import Substrate
 from slicectl.model.user import Role, User
-from slicectl.service.config import Config, load_config
-from slicectl.service.marks import recall_mark
+from slicectl.service.mark_file import recall_mark
+from slicectl.settings.config import Config, load_config
 from slicectl.store.backend import Check
 from slicectl.store.books import Books
 from slicectl.store.database import Store
@@ -64,11 +66,6 @@ class Controller:
     def is_operator(self) -> bool:
         return self.user is None or self.user.role is Role.OPERATOR
 
-    def require_operator(self) -> Self:
-        if not self.is_operator:
-            raise Forbidden("Only an operator may do that.")
-        return self
-
     def right_to_push(self) -> Check:
         """It fails once the scheduler's lock, or one that this thread holds, has been lost."""
         own = self.store.backend.lock_check()
@@ -102,6 +99,12 @@ def inventory_of(books: Books) -> Inventory:
     return inventory
 
 
+def current_inventory(controller: Controller) -> Inventory:
+    """Empty when there is none: the history of slices outlives a lab."""
+    with controller.store.reading() as books:
+        return books.inventory() or Inventory(Substrate((), ()))
+
+
 def out_of_service(controller: Controller, books: Books) -> dict[str, Trouble]:
     """By host and cable, its worst trouble. One that is down counts only once its grace time is over."""
     since = controller.now() - controller.config.reconfigure.grace
@@ -122,3 +125,10 @@ def slice_named(controller: Controller, books: Books, name: str) -> Slice:
 def require_not_shut_down(controller: Controller, slice_: Slice) -> None:
     if slice_.is_shut_down and not controller.is_operator:
         raise Forbidden(f'"{slice_.name}" was shut down. Until its lease ends, only an operator may change it.')
+
+
+def give_up_salvage(controller: Controller, books: Books, entries: Iterable[Salvage], why: str) -> None:
+    """The loop erases the files when it next sees their hosts."""
+    for entry in (entry for entry in entries if entry in books.salvage.in_folders([entry.folder])):
+        books.salvage.save(replace(entry, is_kept=False))
+        controller.record(books, entry.slice, "salvage erased", f'the files of "{entry.node}": {why}', entry.owner)

@@ -21,7 +21,7 @@ from slicectl.store.clocks import Clocks
 from slicectl.store.history import History
 from slicectl.store.refusals import Refusals
 from slicectl.store.review_queue import AWAITS_REVIEW, ReviewQueue
-from slicectl.store.rows import WHOLE, Page, inserted
+from slicectl.store.rows import WHOLE, Rows, inserted
 from slicectl.store.salvage import SalvageList
 from slicectl.store.tables import HOLDER_FIRST, bookings, downloads, outages, plans, ports, slices, testbed
 
@@ -123,13 +123,13 @@ class Books:
         states: Collection[State] = tuple(State),
         serials: Collection[int] | None = None,
         owner: str | None = None,
-        page: Page = WHOLE,
+        page: Rows = WHOLE,
     ) -> list[Slice]:
         query = _of(owner, sa.select(slices.c.record).where(slices.c.state.in_(states), slices.c.serial > page.after))
         query = query if serials is None else query.where(slices.c.serial.in_(serials))
         return self._slices(query.order_by(slices.c.serial).limit(page.most))
 
-    def awaiting_review(self, page: Page) -> list[Slice]:
+    def awaiting_review(self, page: Rows) -> list[Slice]:
         query = sa.select(slices.c.record).where(AWAITS_REVIEW, slices.c.serial > page.after)
         return self._slices(query.order_by(slices.c.serial).limit(page.most))
 

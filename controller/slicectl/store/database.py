@@ -3,18 +3,21 @@
 import secrets
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
 
+from slicectl.lazy import deferred, load
 from slicectl.model.errors import BadInput, Conflict, Failure, StoreFailure
 from slicectl.model.leadership import Leadership
 from slicectl.store.backend import Backend, Taken
 from slicectl.store.books import Books, InventoryCache
 from slicectl.store.sqlite import SQLite
 from slicectl.store.tables import SCHEMA_VERSION, testbed
+
+_postgresql: Callable[[sa.URL], Backend] = deferred("slicectl.store.postgresql:PostgreSQL")
 
 _RETRY_SECONDS = 0.1
 _EXAMPLES = "postgresql://USER@HOST/DATABASE or sqlite:////path/to/file.db"
@@ -28,9 +31,7 @@ def _backend(location: Path | str) -> Backend:
     except (sa.exc.ArgumentError, ValueError):
         raise BadInput(f"SLICECTL_DATABASE_URL is not a URL such as {_EXAMPLES}.") from None
     if url.get_backend_name() in ("postgresql", "postgres"):
-        from slicectl.store.postgresql import PostgreSQL
-
-        return PostgreSQL(url)
+        return _postgresql(url)
     if url.drivername != "sqlite" or url.database in (None, "", ":memory:"):
         raise BadInput(f"SLICECTL_DATABASE_URL must name PostgreSQL or a SQLite file, as in {_EXAMPLES}.")
     return SQLite(Path(str(url.database)))
@@ -97,13 +98,11 @@ class Store:
                 return
         if version and version > SCHEMA_VERSION:
             raise Failure(f"{self.backend.name} was written by a newer slicectl. Upgrade to open it.")
-        from alembic import command, config  # slow to import, and seldom needed
-
-        settings = config.Config()
+        settings = load("alembic.config:Config")()
         settings.set_main_option("script_location", "slicectl.store:migrations")
         with self.transaction(writes=True) as connection:
             settings.attributes["connection"] = connection
-            command.upgrade(settings, SCHEMA_VERSION)
+            load("alembic.command:upgrade")(settings, SCHEMA_VERSION)
             if not connection.scalar(sa.select(testbed.c.mark)):  # its tables have been emptied
                 connection.execute(testbed.insert(), {"mark": secrets.token_hex(4), "revision": 0, "paused": False})
             if not connection.scalar(sa.select(testbed.c.leadership)):

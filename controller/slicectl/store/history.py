@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from slicectl.model.leadership import Witness
 from slicectl.model.slice import Event, State
-from slicectl.store.rows import WHOLE, Page
+from slicectl.store.rows import WHOLE, Rows
 from slicectl.store.tables import HOLDER_FIRST, events, slices, testbed
 
 
@@ -26,7 +26,7 @@ class History:
         }
         self._connection.execute(events.insert(), row)
 
-    def events(self, name: str | None = None, owner: str | None = None, page: Page = WHOLE) -> list[Event]:
+    def events(self, name: str | None = None, owner: str | None = None, page: Rows = WHOLE) -> list[Event]:
         query = events.select().where(events.c.id > page.after).order_by(events.c.id).limit(page.most)
         query = query if name is None else query.where(events.c.slice == name)
         return [

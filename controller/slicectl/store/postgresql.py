@@ -91,7 +91,7 @@ class PostgreSQL:
     @contextmanager
     def lock(self, name: str, wait: bool, shared: bool) -> Iterator[None]:
         session = self._thread.session = self._session() or _Session(self._unpooled, self.name)
-        key, kind = sa.cast(_key(name), sa.BigInteger), "_shared" * shared
+        key, kind = sa.cast(_key(name), sa.BigInteger), ("_shared" if shared else "")
         session.depth += 1
         try:
             if session.ask(f"pg_{'' if wait else 'try_'}advisory_lock{kind}", key) is False:

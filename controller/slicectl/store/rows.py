@@ -6,14 +6,14 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 
-class Page(NamedTuple):
+class Rows(NamedTuple):
     """Rows are numbered in order of creation, so pages neither skip nor repeat while more are added."""
 
     after: int = 0
     most: int | None = None
 
 
-WHOLE = Page()
+WHOLE = Rows()
 
 
 def inserted(connection: sa.Connection, table: sa.Table, row: Mapping[str, object]) -> int:

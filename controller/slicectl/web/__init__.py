@@ -1,1 +1,1 @@
-"""The console: pages rendered on the server, one more door onto the desk."""
+"""The console: pages rendered on the server, one more door onto the service."""

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
 from fastapi.responses import FileResponse
 
-from slicectl.web.pages import editor, moving, overview, review, signing_in, slices
+from slicectl.web.pages import editor, overview, reconfiguration, review, sign_in, slices
 from slicectl.web.rendering import go, page
 from slicectl.web.visitors import own_path
 
@@ -31,7 +31,7 @@ def static(name: str) -> Response:
 
 
 def add_console(app: FastAPI) -> None:
-    for router in (_files, *(part.router for part in (signing_in, overview, review, slices, moving, editor))):
+    for router in (_files, *(part.router for part in (sign_in, overview, review, slices, reconfiguration, editor))):
         app.include_router(router, include_in_schema=False)
 
 
@@ -41,7 +41,9 @@ def is_page(request: Request) -> bool:
 
 def answer_error(request: Request, message: str, status: int) -> Response:
     if status == 401 and "Authorization" not in request.headers and request.method == "GET":
-        return go("/sign-in" + f"?{urlencode({'next': own_path(str(request.url))})}" * (request.url.path != "/"))
+        return go(
+            "/sign-in" + (f"?{urlencode({'next': own_path(str(request.url))})}" if request.url.path != "/" else "")
+        )
     if request.method == "POST" and status in (400, 404, 409, 502) and "Referer" in request.headers:
         return go(own_path(request.headers["Referer"]), message, is_error=True)
     return page(

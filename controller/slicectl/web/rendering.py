@@ -12,7 +12,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from slicectl.desk import wording
+from slicectl.documents import wording
+from slicectl.documents.base import instant
 from slicectl.draw.svg import Picture
 from slicectl.model.errors import counted
 from slicectl.model.printable import printable
@@ -24,14 +25,14 @@ _NOTICE = "slicectl_notice"
 _LONGEST_NOTICE = 3500  # bytes, to fit a cookie
 
 
-def _moment(instant: str) -> Markup:
+def _moment(moment: datetime) -> Markup:
     """A script puts it into the reader's own zone."""
-    return Markup('<time datetime="{}">{}</time>').format(instant, format_moment(datetime.fromisoformat(instant)))
+    return Markup('<time datetime="{}">{}</time>').format(instant(moment), format_moment(moment))
 
 
-def _until(instant: str) -> str:
+def _until(moment: datetime) -> str:
     """In whole minutes, so that a page does not change with every second."""
-    left = datetime.fromisoformat(instant) - datetime.now(UTC)
+    left = moment - datetime.now(UTC)
     return (
         format_duration(timedelta(minutes=left.total_seconds() // 60))
         if left.total_seconds() >= 60
@@ -64,7 +65,7 @@ _templates.filters |= {
 }
 _templates.filters |= {"percent": "{:.0%}".format, "counted": counted, "word": shlex.quote}
 _templates.globals |= {"wording": wording, "HOLDING": HOLDING, "RUNNING": RUNNING}
-_templates.tests["future"] = lambda instant: datetime.fromisoformat(instant) > datetime.now(UTC)
+_templates.tests["future"] = lambda moment: moment > datetime.now(UTC)
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:

@@ -80,7 +80,7 @@ def read_field(subject: str, what: str, text: str, parse: Callable[[str], T]) ->
     try:
         return parse(text) if text.strip() else None
     except ValueError as error:
-        raise Flaw(subject, f"The {what}{f' of {subject}' * bool(subject)}: {error}.") from None
+        raise Flaw(subject, f"The {what}{f' of {subject}' if subject else ''}: {error}.") from None
 
 
 def read_amounts(vertex: Vertex) -> dict[str, int]:

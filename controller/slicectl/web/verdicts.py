@@ -4,21 +4,27 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import tzinfo
+from typing import Annotated, Any
 
-from slicectl.desk import wording
-from slicectl.desk.desk import Desk
+from pydantic import Field, PlainSerializer
+
+from slicectl.calls.times import read_when
+from slicectl.documents import wording
+from slicectl.documents.base import Document
+from slicectl.documents.placements import PlannedDryRun
 from slicectl.inputs.text import Source
-from slicectl.model.allocation import Allocation
+from slicectl.model.allocation import Refusal
 from slicectl.model.errors import BadInput, counted
 from slicectl.model.request import Request
 from slicectl.model.units import format_moment
 from slicectl.rspec.reader import expect_advertisement, expect_request
 from slicectl.rspec.reading import RequestReading
-from slicectl.service import admission
-from slicectl.service.documents import Document, of_plan
-from slicectl.service.orders import Choices, read_when
+from slicectl.service.controller import Controller
+from slicectl.service.describe.placements import describe_dry_run
+from slicectl.service.requests.orders import Choices
+from slicectl.service.requests.submit import dry_run
 from slicectl.web.request_sketches import sketch_of_request
-from slicectl.web.sketches import MOST_DRAWN
+from slicectl.web.sketches import MOST_DRAWN, Sketch
 from slicectl.web.testbed_sketches import sketch_of_substrate
 
 _WITHOUT_FLAGS = {
@@ -37,54 +43,83 @@ def in_plain_words(text: str) -> str:
     return re.sub(r' \((?:--colocate|split="true"[^)]*|no max_paths)\)|qos="soft", ', "", text)
 
 
-def flawed(error: BadInput) -> Document:
-    reason = {"subject": getattr(error, "subject", ""), "message": in_plain_words(str(error))}
-    return {"fits": False, "headline": "This cannot be read yet.", "reasons": [reason]}
+_WholeSketch = Annotated[
+    Sketch | None, PlainSerializer(lambda sketch: sketch and sketch.model_dump())
+]  # with its defaults
+
+
+class Fault(Document):
+    subject: str
+    message: str
+
+
+class Hint(Document):
+    """With a sketch or a start, the editor can apply it."""
+
+    text: str
+    sketch: _WholeSketch = None
+    start: str | None = None
+
+
+class Verdict(Document):
+    fits: bool
+    headline: str
+    rspec: str | None = None
+    sketch: _WholeSketch = Field(default=None, description="If it was asked for; null if it is too large to draw.")
+    detail: str | None = None
+    hosts: dict[str, str] = Field(default={})
+    reasons: list[Fault] = Field(default=[])
+    hints: list[Hint] = Field(default=[])
+    warnings: list[str] = Field(default=[])
+
+
+def flawed(error: BadInput, **known: Any) -> Verdict:
+    fault = Fault(subject=getattr(error, "subject", ""), message=in_plain_words(str(error)))
+    return Verdict(fits=False, headline="This cannot be read yet.", reasons=[fault], **known)
 
 
 def of_request(
-    desk: Desk, text: str, lease: tuple[str | None, str | None], zone: tzinfo, needs_sketch: bool
-) -> Document:
-    source, told = Source("The RSpec", text.encode(errors="replace")), Document()
+    controller: Controller, text: str, lease: tuple[str | None, str | None], zone: tzinfo, needs_sketch: bool
+) -> Verdict:
+    source = Source("The RSpec", text.encode(errors="replace"))
+    known: dict[str, Any] = {"rspec": text}
     try:
         reading = expect_request(source)
         if needs_sketch:
-            told["sketch"] = _sketch(reading.request)
-        testbed, proposal = admission.dry_run(desk.controller, source, read_when(*lease, None, zone), Choices())
+            known["sketch"] = _sketch(reading.request)
+        testbed, proposal = dry_run(controller, source, read_when(*lease, None, zone), Choices())
     except BadInput as error:
-        return told | flawed(error)
-    placed, outcome = of_plan(testbed, proposal, desk.controller.config.reconfigure.planning()), proposal.outcome
-    told["warnings"] = list(map(in_plain_words, placed["warnings"]))
-    if isinstance(outcome, Allocation):
-        hosts = {node: placed["names"][host] for node, host in outcome.hosts.items()}
-        return told | {"fits": True, "headline": "It fits.", "detail": f"{wording.method(placed)}.", "hosts": hosts}
-    hints: list[Document] = []
-    for hint in outcome.hints:
-        if changed := outcome.remedies.get(hint):
-            sketch = _sketch(_with_own_addresses(changed, reading), testbed.usable.name)
-            hints.append({"text": in_plain_words(hint), "sketch": sketch})
-        elif outcome.fits_from and hint.startswith("It would fit from"):
-            start = format_moment(outcome.fits_from.astimezone(zone))
-            hints.append(
-                {
-                    "text": f"It would fit from {start}.",
-                    "start": f"{outcome.fits_from.astimezone(zone):%Y-%m-%d %H:%M %z}",
-                }
+        return flawed(error, **known)
+    planned, outcome = describe_dry_run(testbed, proposal, controller.config.reconfigure.planning()), proposal.outcome
+    known["warnings"] = list(map(in_plain_words, planned.warnings))
+    if isinstance(planned, PlannedDryRun):
+        hosts = {node: planned.names[host] for node, host in planned.hosts.items()}
+        return Verdict(fits=True, headline="It fits.", detail=f"{wording.method(planned)}.", hosts=hosts, **known)
+    assert isinstance(outcome, Refusal)
+
+    def hint(words: str) -> Hint:
+        if changed := outcome.remedies.get(words):
+            return Hint(
+                text=in_plain_words(words), sketch=_sketch(_with_own_addresses(changed, reading), testbed.usable.name)
             )
-        else:
-            hints.append({"text": in_plain_words(hint)})
-    headline = wording.OUTLOOKS[outcome.outlook]
-    return told | {
-        "fits": False,
-        "headline": headline[0].upper() + headline[1:],
-        "reasons": placed["reasons"],
-        "hints": hints,
-    }
+        if outcome.fits_from and words.startswith("It would fit from"):
+            start = outcome.fits_from.astimezone(zone)
+            return Hint(text=f"It would fit from {format_moment(start)}.", start=f"{start:%Y-%m-%d %H:%M %z}")
+        return Hint(text=in_plain_words(words))
+
+    headline, faults = wording.OUTLOOKS[outcome.outlook], [Fault(**vars(reason)) for reason in outcome.reasons]
+    return Verdict(
+        fits=False,
+        headline=headline[0].upper() + headline[1:],
+        reasons=faults,
+        hints=list(map(hint, outcome.hints)),
+        **known,
+    )
 
 
-def _sketch(request: Request, *naming: Callable[[str], str]) -> Document | None:
+def _sketch(request: Request, *naming: Callable[[str], str]) -> Sketch | None:
     is_small = len(request.nodes) <= MOST_DRAWN and len(request.links) <= 10 * MOST_DRAWN
-    return sketch_of_request(request, *naming).model_dump() if is_small else None
+    return sketch_of_request(request, *naming) if is_small else None
 
 
 def _with_own_addresses(changed: Request, reading: RequestReading) -> Request:
@@ -97,15 +132,15 @@ def _with_own_addresses(changed: Request, reading: RequestReading) -> Request:
     return replace(changed, links=tuple(links))
 
 
-def of_advertisement(text: str, needs_sketch: bool) -> Document:
+def of_advertisement(text: str, needs_sketch: bool) -> Verdict:
     try:
         reading = expect_advertisement(Source("The RSpec", text.encode(errors="replace")))
     except BadInput as error:
-        return flawed(error)
+        return flawed(error, rspec=text)
     substrate = reading.substrate
     size = f"{counted(len(substrate.hosts), 'host')} and {counted(len(substrate.cables), 'link')}"
-    told = {"fits": True, "headline": f"An advertisement of {size}.", "warnings": list(reading.warnings)}
-    if needs_sketch:
-        is_small = len(substrate.hosts) <= MOST_DRAWN and len(substrate.cables) <= 10 * MOST_DRAWN
-        told["sketch"] = sketch_of_substrate(substrate).model_dump() if is_small else None
-    return told
+    verdict = Verdict(fits=True, headline=f"An advertisement of {size}.", rspec=text, warnings=list(reading.warnings))
+    if not needs_sketch:
+        return verdict
+    is_small = len(substrate.hosts) <= MOST_DRAWN and len(substrate.cables) <= 10 * MOST_DRAWN
+    return verdict.model_copy(update={"sketch": sketch_of_substrate(substrate) if is_small else None})

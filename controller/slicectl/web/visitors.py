@@ -9,10 +9,10 @@ from urllib.parse import parse_qsl, urlsplit
 from fastapi import Depends, HTTPException, Request
 from starlette.concurrency import run_in_threadpool
 
-from slicectl.api.callers import Crew, desk_of
-from slicectl.desk.desk import Desk
-from slicectl.service import users
-from slicectl.service.clock import reasons_to_hold
+from slicectl.api.callers import Crew, service_for
+from slicectl.service.local import LocalService
+from slicectl.service.safeguards.clock import reasons_to_hold
+from slicectl.service.sessions import signed_in
 
 SESSION = "slicectl_session"
 _OPEN_FORM_BYTES = 4096  # anyone can send one, so no more of it is read
@@ -29,33 +29,33 @@ def _bearer(request: Request) -> str | None:
     return token.strip() if scheme.lower() == "bearer" else None
 
 
-def _signed_in(request: Request, crew: Crew) -> Desk:
+def _signed_in(request: Request, crew: Crew) -> LocalService:
     controller, token = request.app.state.controller, _bearer(request)
     if token is not None:
-        desk = desk_of(request, token)
+        service = service_for(request, token)
     else:
-        user = users.signed_in(controller, request.cookies.get(SESSION, ""))
-        desk = Desk(controller.acting_as(user)) if user else None
-    if not desk:
+        user = signed_in(controller, request.cookies.get(SESSION, ""))
+        service = LocalService(controller.acting_as(user)) if user else None
+    if not service:
         raise HTTPException(401, "Sign in first.")
-    request.state.user, request.state.viewer = desk.controller.actor, desk.controller.user
-    crew.rate_limit.count(desk.controller.actor)
+    request.state.user, request.state.viewer = service.controller.actor, service.controller.user
+    crew.rate_limit.count(service.controller.actor)
     request.state.holds = reasons_to_hold(controller)
-    return desk
+    return service
 
 
 # For forms that are solved. They take no place but a solver's.
-SignedIn = Annotated[Desk, Depends(_signed_in)]
+SignedIn = Annotated[LocalService, Depends(_signed_in)]
 
 
-async def _visitor(request: Request, desk: SignedIn, crew: Crew) -> AsyncIterator[Desk]:
+async def _visitor(request: Request, service: SignedIn, crew: Crew) -> AsyncIterator[LocalService]:
     """A form may have to wait for hosts."""
     shares = crew.host_calls if request.method == "POST" else crew.quick_calls
-    async with shares.awaited_place(desk.controller.actor):
-        yield desk
+    async with shares.awaited_place(service.controller.actor):
+        yield service
 
 
-Visitor = Annotated[Desk, Depends(_visitor)]
+Visitor = Annotated[LocalService, Depends(_visitor)]
 
 
 async def _own_site_body(request: Request) -> bytes:
@@ -84,9 +84,9 @@ async def _open_form(body: _Body) -> dict[str, str]:
 OpenForm = Annotated[dict[str, str], Depends(_open_form)]
 
 
-async def _signed_form(request: Request, desk: SignedIn, crew: Crew, body: _Body) -> dict[str, str]:
+async def _signed_form(request: Request, service: SignedIn, crew: Crew, body: _Body) -> dict[str, str]:
     """A browser never adds a bearer token by itself, so with one there is nothing to forge."""
-    async with crew.quick_calls.awaited_place(desk.controller.actor):
+    async with crew.quick_calls.awaited_place(service.controller.actor):
         fields = await run_in_threadpool(_fields, body)
     if _bearer(request) is None and not hmac.compare_digest(fields.get("key", "").encode(), form_key(request).encode()):
         raise HTTPException(403, _FOREIGN)
@@ -102,4 +102,4 @@ def own_path(url: str) -> str:
         parts = urlsplit(url)
     except ValueError:
         return "/"
-    return "/" + parts.path.lstrip("/\\") + f"?{parts.query}" * bool(parts.query)
+    return "/" + parts.path.lstrip("/\\") + (f"?{parts.query}" if parts.query else "")

@@ -78,7 +78,7 @@ def _of_request(request: Request) -> Iterator[Easing]:
     if request.share > SOFT_SHARE and any(node.size.keys() - COUNTED for node in request.nodes):
         yield Easing(f'with soft QoS (qos="soft", {SOFT_SHARE:.0%} reserved)', partial(replace, share=SOFT_SHARE))
     if request.links and request.path_limit():
-        changes = ['split="true"'] * (not request.split) + ["no max_paths"] * bool(request.max_paths)
+        changes = (['split="true"'] if not request.split else []) + (["no max_paths"] if request.max_paths else [])
         words = f"if links may be split {'freely ' * request.split}({', '.join(changes)})"
         yield Easing(words, partial(replace, split=True, max_paths=None))
     if not request.colocate and len(request.nodes) > 1:

@@ -56,7 +56,7 @@ def no_host(problem: Problem, index: int) -> Reason:
         asked, free = problem.reserved[index][detail], int(problem.free[detail][left].max())
         has = f"it is bound to {bound}, which has" if bound else "a suitable host has at most"
         share = problem.request.share_of(node)
-        soft = f" ({share:.0%} of its {format_amount(detail, node.size[detail])})" * (asked != node.size[detail])
+        soft = f" ({share:.0%} of its {format_amount(detail, node.size[detail])})" if asked != node.size[detail] else ""
         message = f'Node "{node.id}" needs {described(detail, asked)}{soft}; {has} {described(detail, free)} free.'
         return Reason(code, node.id, message + _tally(problem, index), detail, asked, free, ruled_out)
     wish, lack, advice = _unmet(problem, index, code, detail)
@@ -121,7 +121,7 @@ def too_few_hosts(problem: Problem, crowd: Crowd) -> Reason:
             message = f"{who} need {described(name, asked)} in all, with {described(name, int(has))} free on {suit}."
             return Reason("capacity", nodes[0].id, message + tally, name, asked, int(has), ruled_out)
     whole = sum(node.exclusive for node in nodes)
-    among = f" {whole} of them need{'s' * (whole == 1)} a whole host." * bool(whole)
+    among = f" {whole} of them need{'s' * (whole == 1)} a whole host." if whole else ""
     return Reason(
         "too_few_hosts", nodes[0].id, f"{who} do not fit together on {suit}.{among}{tally}", ruled_out=ruled_out
     )

@@ -114,7 +114,7 @@ def _conflict(prober: Prober, request: Request, used: Usage, proven: bool) -> Re
     names, rate = quoted([link.id for link in links]), format_amount(BANDWIDTH, asked)
     what = f"Link {names} needs {rate}" if len(links) == 1 else f"Links {names} need {rate} in all"
     if limit := request.path_limit():
-        what += f", {'each ' * (len(links) > 1)}on {'one path' if limit == 1 else f'at most {limit} paths'}"
+        what += f", {'each ' if len(links) > 1 else ''}on {'one path' if limit == 1 else f'at most {limit} paths'}"
     if bounds := [link.latency_us for link in links if link.latency_us]:
         what += f", with a latency bound of {min(bounds) / 1000:g} ms"
     ends = {node for link in links for node in link.nodes}

@@ -1,13 +1,16 @@
 """Which solver gets a model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import compress
 
 from slicectl.embed.settings import Solver
 from slicectl.embed.solvers import cplex
 from slicectl.embed.solvers.program import Answer, Limits, Program, Status, Unavailable
+from slicectl.lazy import deferred
 from slicectl.model.errors import Failure
+
+_solve_with_highs: Callable[..., Answer] = deferred("slicectl.embed.solvers.highs:solve")
 
 
 def solve(program: Program, solver: Solver, limits: Limits, start: Mapping[int, float] | None = None) -> Answer:
@@ -29,6 +32,4 @@ def _solve(program: Program, solver: Solver, limits: Limits, start: Mapping[int,
             if solver is Solver.CPLEX:
                 raise Failure(f"Cannot use CPLEX: {why}. Use --solver auto to let HiGHS step in.") from None
             notes = (f"Solved by HiGHS because {why}.",)
-    from slicectl.embed.solvers import highs
-
-    return replace(highs.solve(program, limits, start), notes=notes)
+    return replace(_solve_with_highs(program, limits, start), notes=notes)

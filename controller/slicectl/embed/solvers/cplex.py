@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from slicectl.embed.solvers.program import Answer, Limits, Program, Status, Unavailable
+from slicectl.lazy import load
 from slicectl.model.errors import Failure
 
 _PAST_LICENCE = 1016
@@ -19,7 +20,7 @@ atexit.register(_idle.clear)  # while the library can still close them
 
 def solve(program: Program, limits: Limits, start: Mapping[int, float] | None) -> Answer:
     try:
-        import cplex
+        cplex = load("cplex")
     except ImportError:
         raise Unavailable("CPLEX is not available on this platform") from None
     variables, rows = len(program.cost), len(program.rows)

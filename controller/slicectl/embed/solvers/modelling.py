@@ -5,16 +5,17 @@ import io
 from typing import Any
 
 from slicectl.embed.solvers.program import Program
+from slicectl.lazy import load
 
 Model = Any  # docplex has no type annotations
 
 
 def new_model(name: str) -> Model:
     with contextlib.redirect_stdout(io.StringIO()):  # its notice on import would spoil --json
-        from docplex.mp.model import Model as DocplexModel
+        model = load("docplex.mp.model:Model")
 
     # The model is only built here, so it needs no engine of its own.
-    return DocplexModel(name, checker="off", agent="nosolve")
+    return model(name, checker="off", agent="nosolve")
 
 
 def program_of(model: Model) -> Program:

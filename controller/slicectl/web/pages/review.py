@@ -1,16 +1,22 @@
 """An operator's decisions on pending slices."""
 
+from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from slicectl.api.callers import After
-from slicectl.desk.desk import Desk
+from slicectl.calls.base import LARGEST_NUMBER, Right
+from slicectl.calls.reconfiguration import ReviewPlans
+from slicectl.calls.requests import PlaceAway
+from slicectl.calls.slices import Approve, Reject, Review, Show
+from slicectl.calls.testbed import ShowInventory
+from slicectl.documents.slices import RefusedSlice
 from slicectl.draw.slices import placement, request_graph
 from slicectl.model.errors import NoHosts
-from slicectl.service import queries
-from slicectl.service.guests import build_commands
-from slicectl.store.rows import Page
+from slicectl.model.slice import State
+from slicectl.service.local import LocalService, authorize
+from slicectl.service.slices.commands import build_commands
+from slicectl.service.slices.counts import first_in_queue, queue_length
 from slicectl.web.rendering import go, page
 from slicectl.web.visitors import Form, Visitor
 
@@ -19,44 +25,46 @@ router = APIRouter(prefix="/review")
 _ON_A_PAGE = 25
 
 
-def _next(desk: Desk, notice: str) -> Response:
-    waiting = queries.awaiting_review(desk.controller, Page(most=1))
+def _next(service: LocalService, notice: str) -> Response:
+    waiting = first_in_queue(service.controller, 1)
     return go(f"/review/{quote(waiting[0].name, safe='@')}" if waiting else "/review", notice)
 
 
 @router.get("")
-def queue(request: Request, desk: Visitor, after: After = 0) -> Response:
-    pending, following = desk.review(after, _ON_A_PAGE)
-    plans, length = desk.proposed_plans(), queries.queue_length(desk.controller)
-    return page(request, "queue", pending=pending, plans=plans, length=length, after=after, following=following)
+def queue(request: Request, service: Visitor, after: Annotated[int, Query(ge=0, le=LARGEST_NUMBER)] = 0) -> Response:
+    pending = service.call(Review(after=after, limit=_ON_A_PAGE))
+    plans, length = service.call(ReviewPlans()), queue_length(service.controller)
+    return page(
+        request, "queue", pending=pending.entries, plans=plans, length=length, after=after, following=pending.following
+    )
 
 
 @router.get("/{name}")
-def review_page(request: Request, desk: Visitor, name: str) -> Response:
-    desk.controller.require_operator()
-    if (slice_ := desk.show(name))["state"] != "pending":
+def review_page(request: Request, service: Visitor, name: str) -> Response:
+    authorize(service.controller, Right.OPERATOR)
+    if (slice_ := service.call(Show(name=name))).state != State.PENDING or isinstance(slice_, RefusedSlice):
         return go(f"/slices/{quote(name, safe='@')}")
     try:
-        commands = build_commands(desk.controller, name)
+        commands = build_commands(service.controller, name)
     except NoHosts:
         commands = None
-    graph, place = request_graph(slice_), placement(slice_, desk.inventory())
+    graph, place = request_graph(slice_), placement(slice_, service.call(ShowInventory()))
     return page(request, "review", slice=slice_, commands=commands, graph=graph, place=place)
 
 
 @router.post("/{name}/approve")
-def approve_slice(desk: Visitor, name: str, fields: Form) -> Response:
-    slice_ = desk.approve(name, fields.get("revision"))
-    return go(f"/slices/{quote(name, safe='@')}", f'"{name}" is {slice_["state"]}.')
+def approve_slice(service: Visitor, name: str, fields: Form) -> Response:
+    slice_ = service.call(Approve(name=name, revision=fields.get("revision")))
+    return go(f"/slices/{quote(name, safe='@')}", f'"{name}" is {slice_.state}.')
 
 
 @router.post("/{name}/reject")
-def reject_slice(desk: Visitor, name: str, fields: Form) -> Response:
-    desk.reject(name, fields.get("reason", ""))
-    return _next(desk, f'"{name}" is rejected, and its capacity is free.')
+def reject_slice(service: Visitor, name: str, fields: Form) -> Response:
+    service.call(Reject(name=name, reason=fields.get("reason", "")))
+    return _next(service, f'"{name}" is rejected, and its capacity is free.')
 
 
 @router.post("/{name}/away")
-def place_again(desk: Visitor, name: str, fields: Form) -> Response:
-    desk.place_away_from(name, fields.get("host", ""))
+def place_again(service: Visitor, name: str, fields: Form) -> Response:
+    service.call(PlaceAway(name=name, host=fields.get("host", "")))
     return go(f"/review/{quote(name, safe='@')}", f'"{name}" has a new place.')

@@ -1,1 +1,0 @@
-"""Each route hands its arguments to the caller's desk, which checks their role."""

@@ -1,0 +1,1 @@
+"""Arguments in, one call, and a view of its reply."""

@@ -1,0 +1,1 @@
+"""Documents as people read them in a terminal."""

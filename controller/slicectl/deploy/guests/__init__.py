@@ -1,0 +1,1 @@
+"""Containers and VMs: their start-up, their services and their moves."""

@@ -1,0 +1,80 @@
+"""Takes a guest from one host to another. It may be begun again after a crash at any point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from slicectl.deploy import facts, scripts
+from slicectl.deploy.facts import Step
+from slicectl.deploy.guests.guest import Guest
+from slicectl.deploy.guests.wanted import guest_uid, shell_step, vm_files
+from slicectl.deploy.ssh.fleet import Fleet, Job
+from slicectl.model.errors import Failure
+from slicectl.model.leadership import Claim
+
+_SECONDS = 3600
+_MIGRATION_KEY = "/etc/slicectl/migration_key"  # made by the Ansible role
+
+
+@dataclass(frozen=True)
+class Transfer:
+    fleet: Fleet
+    claim: Claim
+    serial: int
+    guest: Guest  # as it will be, on its new host
+    source: str
+
+    def run(self) -> None:
+        """On return the guest does not run at the source, and the new host has all of it, stopped or paused."""
+        if not self.guest.node.vm:
+            self._copy()
+        elif self._is(self.source, "running"):
+            self._migrate()
+        elif not self._is(self.guest.host, "arrived"):
+            self._copy()
+
+    def _migrate(self) -> None:
+        guest, target = self.guest, self.fleet.access.hosts[self.guest.host]
+        files = vm_files(guest, facts.namespace_name(self.claim.mark, self.serial), target.data_dir)
+        steps = [shell_step("make_way", guest.name), shell_step("furnish", guest.name, "incoming", ""), *files]
+        self._change(guest.host, steps)
+        login = target.login
+        address = f"[{login.address}]" if ":" in login.address else login.address
+        uri = f"qemu+ssh://{quote(login.user)}@{address}:{login.port}/system?keyfile={_MIGRATION_KEY}&no_tty=1"
+        complaint = "it did not arrive"
+        try:
+            self._call(self.source, "send_vm", guest.name, uri, f"tcp://{address}", target.data_dir)
+        except Failure as failure:
+            complaint = str(failure)
+        # libvirt may report a failure where the VM has in fact moved, so only what the hosts hold counts.
+        if self._is(self.source, "running") or not self._is(guest.host, "arrived"):
+            raise Failure(complaint)
+
+    def _copy(self) -> None:
+        guest, uid = self.guest, str(guest_uid(self.serial))
+        folder = guest.name + (".vm" if guest.node.vm else "")
+        self._change(self.source, [shell_step("halt_guest", guest.name)])
+        packing = self._command(self.source, "pack_guest", guest.name, uid)
+        unpacking = self._command(guest.host, "unpack_guest", folder, uid)
+        self.fleet.pipe(self.source, packing, guest.host, unpacking, _SECONDS)
+        self._change(guest.host, [shell_step("accept_guest", folder)])
+
+    def _is(self, host: str, what: str) -> bool:
+        return "@yes" in self._call(host, f"say_whether_{what}", self.guest.name).split()
+
+    def _command(self, host: str, *words: str) -> str:
+        return scripts.calling_as_leader(self.claim, self.fleet.access.hosts[host], self.serial, words)
+
+    def _call(self, host: str, *words: str) -> str:
+        """Without the host's turn, which other slices need meanwhile."""
+        return self._run(host, Job("", self._command(host, *words), _SECONDS))
+
+    def _change(self, host: str, steps: Sequence[Step]) -> None:
+        script = scripts.changing(self.claim, self.fleet.access.hosts[host], {self.serial: steps})
+        for _, message in scripts.failures(self._run(host, Job(script))).values():
+            raise Failure(message)
+
+    def _run(self, host: str, job: Job) -> str:
+        if isinstance(output := self.fleet.run({host: job})[host], Failure):
+            raise output
+        return output

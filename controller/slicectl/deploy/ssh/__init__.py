@@ -1,0 +1,1 @@
+"""Connections, keys, and many hosts at once."""

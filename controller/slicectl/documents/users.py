@@ -1,0 +1,23 @@
+"""Users and their tokens."""
+
+from pydantic import Field
+
+from slicectl.documents.base import Document, Instant
+from slicectl.model.user import Role
+
+
+class TokenDocument(Document):
+    number: int
+    created: Instant
+
+
+class UserDocument(Document):
+    name: str
+    role: Role
+    keys: list[str]
+    tokens: list[TokenDocument]
+    token: str | None = Field(default=None, description="Only when it has just been made.")
+
+
+class RemovedUser(Document):
+    removed: str

@@ -1,0 +1,1 @@
+"""Each takes a problem and its prices, and proposes a solution."""

@@ -1,0 +1,1 @@
+"""The one loop that brings the hosts to the books: observe, compare, act."""

@@ -1,0 +1,1 @@
+"""From the model to documents. It reads no store."""

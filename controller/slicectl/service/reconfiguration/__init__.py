@@ -1,0 +1,1 @@
+"""Moving slices that run."""

@@ -1,0 +1,1 @@
+"""Backups, and taking over after a loss."""

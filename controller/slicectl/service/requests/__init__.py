@@ -1,0 +1,1 @@
+"""From an RSpec to a slice that holds capacity."""

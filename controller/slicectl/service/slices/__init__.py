@@ -1,0 +1,1 @@
+"""The life of a slice, from its review to its end."""

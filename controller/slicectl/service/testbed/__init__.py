@@ -1,0 +1,1 @@
+"""The inventory, and the health of the hosts."""

@@ -1,0 +1,25 @@
+"""Checks the hosts against the inventory."""
+
+from slicectl.calls.testbed import Probe
+from slicectl.deploy.probe import findings, probing
+from slicectl.deploy.ssh.fleet import Fleet, Job
+from slicectl.documents.testbed import ProbeDocument, Shortfall
+from slicectl.model.errors import Failure, NoHosts
+from slicectl.service.controller import Controller, inventory_of
+
+
+def probe(controller: Controller, _: Probe) -> ProbeDocument:
+    with controller.store.reading() as books:
+        inventory = inventory_of(books)
+    if (access := inventory.access) is None:
+        raise NoHosts("There is no host to ask: the inventory was imported without a hosts file.")
+    with Fleet(access) as fleet:
+        outputs = fleet.run({host: Job(probing(access, inventory.substrate.host[host])) for host in access.hosts})
+    found = [
+        Shortfall(host=host, message=message)
+        for host, said in outputs.items()
+        for message in (
+            [str(said)] if isinstance(said, Failure) else findings(inventory.substrate, host, access.hosts[host], said)
+        )
+    ]
+    return ProbeDocument(differences=found)

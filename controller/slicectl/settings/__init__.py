@@ -1,0 +1,1 @@
+"""config.yaml, a section at a time, and the hosts file."""

@@ -1,0 +1,1 @@
+"""What a server's callers share, at whichever door."""
