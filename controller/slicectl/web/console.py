@@ -1,6 +1,5 @@
 """Adds the console to the web application."""
 
-from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -13,19 +12,12 @@ from slicectl.web.visitors import own_path
 
 _files = APIRouter()
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-
-
-def _static_files() -> dict[str, Path]:
-    """D3 is found without importing its package, which would load matplotlib."""
-    carrier = find_spec("mpld3")
-    assert carrier is not None
-    d3 = Path(str(carrier.origin)).parent / "js/d3.v5.min.js"
-    return {"d3.js": d3} | {path.name: path for path in Path(__file__).with_name("static").iterdir()}
+_STATIC = {path.name: path for path in Path(__file__).with_name("static").iterdir()}
 
 
 @_files.get("/static/{name}")
 def static(name: str) -> Response:
-    if (path := _static_files().get(name)) is None:
+    if (path := _STATIC.get(name)) is None:
         raise HTTPException(404, "There is no such file.")
     return FileResponse(path, headers={"Cache-Control": "max-age=600"}, media_type=_TYPES[path.suffix])
 

@@ -1,5 +1,7 @@
 // Shows a sketch, and reports what is done to it with a pointer or keys.
 
+import { append, set } from "./elements.js";
+import { follow, pointIn } from "./pointer.js";
 import { printable } from "./printable.js";
 import { canJoin, hasSpot, isLink, kindOf, nodeCalled, parts } from "./sketch.js";
 
@@ -18,15 +20,15 @@ export const title = (part) => `${WORDS[kindOf(part)]} ${printable(part.id)}`;
 
 export class Canvas {
   // `on` has choose(part), join(a, b) and remove(part).
-  constructor(element, on) {
-    this.svg = d3.select(element);
-    this.on = on;
-    this.scene = this.svg.append("g");
-    this.rubber = this.svg.append("path").attr("class", "rubber");
-    this.handle = this.svg.append("g").attr("class", "handle").attr("aria-hidden", "true").call(this.linking());
-    this.handle.append("circle").attr("r", 10);
-    this.handle.append("path").attr("d", "M-5 0h10M0-5v10");
-    this.svg.on("click", () => d3.event.target === element && on.choose(null));
+  constructor(svg, on) {
+    Object.assign(this, { svg, on });
+    this.scene = append(svg, "g");
+    this.rubber = append(svg, "path", { class: "rubber" });
+    this.handle = append(svg, "g", { class: "handle", "aria-hidden": true });
+    append(this.handle, "circle", { r: 10 });
+    append(this.handle, "path", { d: "M-5 0h10M0-5v10" });
+    this.handle.addEventListener("pointerdown", (press) => this.startLink(press));
+    svg.addEventListener("click", ({ target }) => target === svg && on.choose(null));
   }
 
   show(sketch, chosen, verdict) {
@@ -34,44 +36,60 @@ export class Canvas {
     const atFault = new Set(verdict.reasons?.map((reason) => reason.subject));
     const hosts = new Map(Object.entries(verdict.hosts ?? {}));
     const note = (part) => (isLink(part) ? part.bandwidth : hosts.has(part.id) && `on ${hosts.get(part.id)}`) || "";
-    const shown = this.scene.selectAll(".part").data(parts(sketch));
-    shown.exit().remove();
-    const groups = this.newPart(shown.enter()).merge(shown);
-    groups.classed("chosen", (part) => part === chosen).classed("at-fault", (part) => atFault.has(part.id))
-      .attr("aria-label", (part) => title(part) + (atFault.has(part.id) ? ", at fault" : ""))
-      .attr("aria-pressed", (part) => String(part === chosen));
-    groups.select(".body").attr("d", (part) => OUTLINES[kindOf(part)]);
-    const isNamed = (part) => hasSpot(part) || sketch.links.length <= LINKS_NAMED || part === chosen || atFault.has(part.id);
-    groups.select(".name").text((part) => (isNamed(part) ? (atFault.has(part.id) ? "⚠ " : "") + printable(part.id) : ""));
-    groups.select(".note").text((part) => (isNamed(part) ? printable(note(part)) : ""));
+    const all = parts(sketch), groups = this.scene.children;
+    // Groups are used again, so that the focus stays on them.
+    while (groups.length > all.length) this.scene.lastChild.remove();
+    for (const [index, part] of all.entries()) {
+      const group = Object.assign(groups[index] ?? this.newGroup(), { drawn: part }), isAtFault = atFault.has(part.id);
+      const isNamed = hasSpot(part) || sketch.links.length <= LINKS_NAMED || part === chosen || isAtFault;
+      group.classList.toggle("chosen", part === chosen);
+      group.classList.toggle("at-fault", isAtFault);
+      set(group, { "aria-label": title(part) + (isAtFault ? ", at fault" : ""), "aria-pressed": part === chosen });
+      set(group.querySelector(".body"), { d: OUTLINES[kindOf(part)] });
+      set(group.querySelector(".name"), { y: isLink(part) ? -14 : 35 }).textContent = isNamed ? (isAtFault ? "⚠ " : "") + printable(part.id) : "";
+      set(group.querySelector(".note"), { y: isLink(part) ? 22 : 50 }).textContent = isNamed ? printable(note(part)) : "";
+    }
     this.place();
     this.fit();
   }
 
-  newPart(enter) {
-    const group = enter.append("g").attr("class", "part").attr("role", "button").attr("tabindex", 0);
-    for (const name of ["reach", "line", "body"]) group.append("path").attr("class", name);
-    for (const name of ["name", "note"]) group.append("text").attr("class", name);
-    const moving = d3.drag().clickDistance(4).filter((part) => hasSpot(part) && !d3.event.button).on("drag", (part) => {
-      Object.assign(part, { x: d3.event.x, y: d3.event.y });
-      this.place();
-    });
-    return group.call(moving).on("click", (part) => this.on.choose(part)).on("keydown", (part) => {
-      const act = { Enter: this.on.choose, " ": this.on.choose, Delete: this.on.remove, Backspace: this.on.remove }[d3.event.key];
+  newGroup() {
+    const group = append(this.scene, "g", { class: "part", role: "button", tabindex: 0 });
+    for (const name of ["reach", "line", "body"]) append(group, "path", { class: name });
+    for (const name of ["name", "note"]) append(group, "text", { class: name });
+    group.addEventListener("pointerdown", (press) => this.startMove(press, group.drawn));
+    group.addEventListener("click", () => this.on.choose(group.drawn));
+    group.addEventListener("keydown", (event) => {
+      const act = { Enter: this.on.choose, " ": this.on.choose, Delete: this.on.remove, Backspace: this.on.remove }[event.key];
       if (!act) return;
-      d3.event.preventDefault();
-      act(part);
+      event.preventDefault();
+      act(group.drawn);
+    });
+    return group;
+  }
+
+  startMove(press, part) {
+    if (press.button || !hasSpot(part)) return;
+    const start = pointIn(this.svg, press), [dx, dy] = [part.x - start.x, part.y - start.y];
+    follow(this.svg, press, {
+      slack: 4,
+      move: ({ x, y }) => {
+        Object.assign(part, { x: x + dx, y: y + dy });
+        this.place();
+      },
     });
   }
 
-  linking() {
-    const peer = ({ x, y }) => parts(this.sketch).find((part) => canJoin(this.chosen, part) && Math.hypot(part.x - x, part.y - y) < 36);
-    return d3.drag()
-      .on("drag", () => this.rubber.attr("d", `M${this.chosen.x} ${this.chosen.y}L${d3.event.x} ${d3.event.y}`))
-      .on("end", () => {
-        this.rubber.attr("d", null);
-        if (peer(d3.event)) this.on.join(this.chosen, peer(d3.event));
-      });
+  startLink(press) {
+    if (press.button || press.ctrlKey) return;
+    follow(this.svg, press, {
+      move: ({ x, y }) => set(this.rubber, { d: `M${this.chosen.x} ${this.chosen.y}L${x} ${y}` }),
+      end: ({ x, y }) => {
+        set(this.rubber, { d: null });
+        const peer = parts(this.sketch).find((part) => canJoin(this.chosen, part) && Math.hypot(part.x - x, part.y - y) < 36);
+        if (peer) this.on.join(this.chosen, peer);
+      },
+    });
   }
 
   // Parallel links bow apart.
@@ -84,28 +102,27 @@ export class Canvas {
   }
 
   place() {
-    this.scene.selectAll(".part").each((part, index, elements) => {
-      const { x, y } = hasSpot(part) ? part : this.middle(part);
+    for (const group of this.scene.children) {
+      const part = group.drawn, { x, y } = hasSpot(part) ? part : this.middle(part);
       const spokes = (part.ends ?? []).map((end) => nodeCalled(this.sketch, end.node)).map((node) => `M0 0L${node.x - x} ${node.y - y}`);
-      const group = d3.select(elements[index]).attr("transform", `translate(${x} ${y})`);
-      group.selectAll(".reach, .line").attr("d", spokes.join(""));
-      group.select(".name").attr("y", isLink(part) ? -14 : 35);
-      group.select(".note").attr("y", isLink(part) ? 22 : 50);
-    });
+      set(group, { transform: `translate(${x} ${y})` });
+      for (const path of group.querySelectorAll(".reach, .line")) set(path, { d: spokes.join("") });
+    }
     const isShown = this.chosen && hasSpot(this.chosen);
-    this.handle.attr("display", isShown ? null : "none").attr("transform", isShown ? `translate(${this.chosen.x + 30} ${this.chosen.y - 20})` : null);
+    set(this.handle, { display: isShown ? null : "none", transform: isShown ? `translate(${this.chosen.x + 30} ${this.chosen.y - 20})` : null });
   }
 
   // The view changes only when something is outside it.
   fit() {
     const spots = parts(this.sketch).filter(hasSpot);
-    const { width, height } = this.svg.node().getBoundingClientRect();
-    const view = this.svg.node().viewBox.baseVal;
+    const { width, height } = this.svg.getBoundingClientRect();
+    const view = this.svg.viewBox.baseVal;
     const isInside = ({ x, y }) => x > view.x + 30 && x < view.x + view.width - 30 && y > view.y + 25 && y < view.y + view.height - 45;
     if (view.width && spots.every(isInside) && this.fitted === this.sketch) return;
-    const [[left, right], [top, bottom]] = ["x", "y"].map((axis) => d3.extent(spots, (part) => part[axis]).map((edge) => edge ?? 0));
+    const [xs, ys] = ["x", "y"].map((axis) => (spots.length ? spots.map((part) => part[axis]) : [0]));
+    const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const scale = Math.max(1, (right - left + 150) / width, (bottom - top + 130) / height);
-    this.svg.attr("viewBox", [(left + right - width * scale) / 2, (top + bottom - height * scale) / 2 + 10, width * scale, height * scale].join(" "));
+    this.svg.setAttribute("viewBox", [(left + right - width * scale) / 2, (top + bottom - height * scale) / 2 + 10, width * scale, height * scale].join(" "));
     this.fitted = this.sketch;
   }
 }

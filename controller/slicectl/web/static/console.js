@@ -1,29 +1,11 @@
 // What every page gets: local times, zooming, lit paths, and updates.
 
+import { makeZoomable } from "./zoom.js";
+
 const REFRESH_MS = 4000;
-const NEAR = 0.7; // screen pixels for each unit of a picture, from which small names can be read
-const views = new Map(); // by figure, so that an update keeps the zoom
 const clock = new Intl.DateTimeFormat(undefined, {
   year: "numeric", month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short",
 });
-
-function makeZoomable(figure) {
-  const svg = d3.select(figure).select("svg");
-  const zoom = d3.zoom().scaleExtent([1, 24])
-    // A plain wheel or one finger scrolls the page, unless the picture is zoomed already.
-    .filter(() => d3.event.ctrlKey || d3.event.touches?.length > 1 || (d3.zoomTransform(svg.node()).k > 1 && !d3.event.button))
-    .on("zoom", () => {
-      const view = d3.event.transform;
-      svg.classed("near", view.k * svg.node().getScreenCTM().a >= NEAR).select(".scene").attr("transform", view);
-      if (figure.id) views.set(figure.id, view);
-    });
-  svg.call(zoom).style("touch-action", "pan-y").call(zoom.transform, views.get(figure.id) ?? d3.zoomIdentity);
-  const buttons = d3.select(figure).append("div").attr("class", "zoom");
-  const add = (text, name, act) => buttons.append("button").text(text).attr("aria-label", name).on("click", act);
-  add("+", "Zoom in", () => svg.call(zoom.scaleBy, 1.7));
-  add("−", "Zoom out", () => svg.call(zoom.scaleBy, 1 / 1.7));
-  add("Fit", "Fit the whole picture", () => svg.call(zoom.transform, d3.zoomIdentity));
-}
 
 function enliven(region) {
   for (const time of region.querySelectorAll("time")) time.textContent = clock.format(new Date(time.dateTime));

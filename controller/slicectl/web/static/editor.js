@@ -1,6 +1,7 @@
 // Joins the canvas, the forms and the server's verdict. Whichever of the drawing and the text changed last counts.
 
 import { Canvas, title } from "./canvas.js";
+import { append } from "./elements.js";
 import { printable } from "./printable.js";
 import * as sketches from "./sketch.js";
 
@@ -84,9 +85,11 @@ function showPanel() {
   const peers = all.filter((part) => sketches.canJoin(chosen, part));
   $("peer").replaceChildren(...peers.map((part) => new Option(printable(part.id), all.indexOf(part), false, String(all.indexOf(part)) === picked)));
   $("join").disabled = !peers.length;
-  d3.select("#members").text("").selectAll("button").data(chosen.is_lan ? chosen.ends : []).enter().append("button")
-    .attr("type", "button").attr("class", "quiet").text((end) => `Unlink ${printable(end.node)}`)
-    .on("click", (end) => change(() => chosen.ends.splice(chosen.ends.indexOf(end), 1)));
+  $("members").replaceChildren();
+  for (const end of chosen.is_lan ? chosen.ends : []) {
+    const button = append($("members"), "button", { type: "button", class: "quiet" }, `Unlink ${printable(end.node)}`);
+    button.onclick = () => change(() => chosen.ends.splice(chosen.ends.indexOf(end), 1));
+  }
   panel.part = chosen;
 }
 
@@ -96,16 +99,19 @@ function fieldOf(input) {
 }
 
 function showVerdict() {
-  const box = d3.select("#verdict").classed("fits", verdict.fits === true).classed("refused", verdict.fits === false).text("");
-  box.append("h2").text((verdict.fits ? "✓ " : "✕ ") + verdict.headline);
-  for (const reason of verdict.reasons ?? []) box.append("p").text(printable(reason.message));
+  const box = $("verdict");
+  box.classList.toggle("fits", verdict.fits === true);
+  box.classList.toggle("refused", verdict.fits === false);
+  box.replaceChildren();
+  append(box, "h2", {}, (verdict.fits ? "✓ " : "✕ ") + verdict.headline);
+  for (const reason of verdict.reasons ?? []) append(box, "p", {}, printable(reason.message));
   for (const hint of verdict.hints ?? []) {
-    const row = box.append("p").attr("class", "hint");
-    if (hint.sketch || hint.start) row.append("button").attr("class", "quiet").attr("aria-label", `Apply: ${printable(hint.text)}`).text("Apply").on("click", () => apply(hint));
-    row.append("span").text(printable(hint.text));
+    const row = append(box, "p", { class: "hint" }), words = printable(hint.text);
+    if (hint.sketch || hint.start) append(row, "button", { class: "quiet", "aria-label": `Apply: ${words}` }, "Apply").onclick = () => apply(hint);
+    append(row, "span", {}, words);
   }
   const notes = [verdict.detail, verdict.sketch === null && "It is too large to draw.", ...(verdict.warnings ?? [])];
-  for (const note of notes.filter(Boolean)) box.append("p").attr("class", "soft").text(printable(note));
+  for (const note of notes.filter(Boolean)) append(box, "p", { class: "soft" }, printable(note));
 }
 
 function apply(hint) {
@@ -137,7 +143,7 @@ async function check() {
   clearTimeout(timer);
   if (!isDrawn && !upload && !text.value.trim()) {
     [isChecked, verdict, $("verdict").ariaBusy] = [true, {}, "false"];
-    d3.select("#verdict").attr("class", "card").text("Add a node, or paste an RSpec below.");
+    Object.assign($("verdict"), { className: "card", textContent: "Add a node, or paste an RSpec below." });
     return;
   }
   latest?.abort();

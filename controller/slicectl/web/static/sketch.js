@@ -15,7 +15,7 @@ function freeName(sketch, stem) {
 // Along a widening spiral, so that few links are level with a third node.
 function freeSpot(sketch) {
   const taken = parts(sketch).filter(hasSpot);
-  const [x0, y0] = ["x", "y"].map((axis) => d3.mean(taken, (part) => part[axis]) ?? 0);
+  const [x0, y0] = ["x", "y"].map((axis) => taken.reduce((sum, part) => sum + part[axis], 0) / (taken.length || 1));
   for (let step = 0; ; step++) {
     const [x, y] = [x0 + 22 * step ** 0.6 * Math.cos(step) * 1.6, y0 + 22 * step ** 0.6 * Math.sin(step)];
     if (taken.every((part) => Math.hypot((part.x - x) / 1.5, part.y - y) > 115)) return { x, y };
