@@ -74,12 +74,14 @@ function show() {
   if (chosen) showPanel();
 }
 
+let inPanel;
+
 function showPanel() {
   $("chosen-title").textContent = title(chosen);
   for (const row of panel.querySelectorAll("[data-kinds]")) row.hidden = !row.dataset.kinds.split(" ").includes(sketches.kindOf(chosen));
   for (const input of panel.querySelectorAll("[data-field]")) {
     const [holder, key] = fieldOf(input);
-    if (input !== document.activeElement || panel.part !== chosen) input.value = holder?.[key] ?? "";
+    if (input !== document.activeElement || inPanel !== chosen) input.value = holder?.[key] ?? "";
   }
   const all = sketches.parts(sketch), picked = $("peer").value;
   const peers = all.filter((part) => sketches.canJoin(chosen, part));
@@ -90,7 +92,7 @@ function showPanel() {
     const button = append($("members"), "button", { type: "button", class: "quiet" }, `Unlink ${printable(end.node)}`);
     button.onclick = () => change(() => chosen.ends.splice(chosen.ends.indexOf(end), 1));
   }
-  panel.part = chosen;
+  inPanel = chosen;
 }
 
 function fieldOf(input) {

@@ -67,7 +67,7 @@ export function makeZoomable(figure) {
   });
   svg.addEventListener("touchmove", (event) => isHeld && event.cancelable && event.preventDefault(), { passive: false });
 
-  const centre = { x: svg.viewBox.baseVal.width / 2, y: svg.viewBox.baseVal.height / 2 };
+  const box = svg.viewBox.baseVal, centre = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
   const buttons = append(figure, "div", { class: "zoom" });
   append(buttons, "button", { "aria-label": "Zoom in" }, "+").onclick = () => zoomTo(view.k * 1.7, centre);
   append(buttons, "button", { "aria-label": "Zoom out" }, "−").onclick = () => zoomTo(view.k / 1.7, centre);
