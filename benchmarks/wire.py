@@ -45,7 +45,8 @@ def main() -> None:
                 taken += turns(ours, seed, seed % 2 == 1, None if name == "This one" else released)
         with versions() as (ours, released):
             fastest = fastest_kbps(ours if name == "This one" else released)
-        most = max(each.kbps / each.booked for turn in taken for each in turn.beside.crossings if each.booked)
+        crossings = [each for turn in taken for trial in turn.tries for each in trial.crossings]
+        most = max(each.kbps / each.booked for each in crossings if each.booked)
         kept = sorted(turn.kept for turn in taken)
         shares = (f"{share:.1%}" for share in (most, kept[0], kept[len(kept) // 2]))
         row(name, len(taken), *shares, f"{fastest / 1e6:.1f} Gbit/s")

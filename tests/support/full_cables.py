@@ -10,7 +10,7 @@ from tests.support.released import FIRST_RELEASE, Released
 from tests.support.traffic import FLOODS, Tenant, Traffic, Trial
 
 UNBOOKED = "defaults: {bandwidth: 0}"
-_AMPLE, _IDLE = 100_000, 2000
+_AMPLE, _IDLE, _MOST_TRIES = 100_000, 2000, 4
 
 
 class Elsewhere(Released):
@@ -29,15 +29,25 @@ class Elsewhere(Released):
 class Turn:
     tenant: Tenant
     alone: Trial
-    beside: Trial
+    tries: list[Trial]  # beside floods. All are held to the promises
+
+    @property
+    def beside(self):
+        return self.tries[-1]
 
     @property
     def kept(self):
-        return self.beside.carried / self.alone.carried
+        return min(each.carried for each in self.tries) / self.alone.carried
+
+    @property
+    def pressing(self):
+        """The slices that came near their booking."""
+        return {each.tenant.name for each in self.beside.crossings if each.kbps > 0.7 * each.booked > 0}
 
     def broken_promises(self):
-        fell = f"{self.tenant.name} fell from {self.alone.carried:.0f} to {self.beside.carried:.0f} kbit/s"
-        return [*self.alone.excesses(), *self.beside.excesses(), *([fell] if self.kept < 0.9 else [])]
+        fell = f"{self.tenant.name} fell to {self.kept:.0%} of {self.alone.carried:.0f} kbit/s"
+        excesses = [excess for trial in (self.alone, *self.tries) for excess in trial.excesses()]
+        return [*excesses, *([fell] if self.kept < 0.9 else [])]
 
 
 def random_testbed(seed):
@@ -79,10 +89,14 @@ def turns(lab, seed, passive_switches, pusher=None):
         lab("verify", "--repair")
     kinds = {tenant.name: islice(cycle(FLOODS), seed + index, None) for index, tenant in enumerate(tenants)}
     with Traffic(lab.state / "lab", cables, tenants) as traffic:
-        for measured in (tenant for tenant in tenants if tenant.kbps):
+        for measured in (promised := [tenant for tenant in tenants if tenant.kbps]):
             floods = [
                 (tenant, next(kinds[tenant.name]), 2 * tenant.kbps or max(booked.values()))
                 for tenant in tenants
                 if tenant is not measured
             ]
-            yield Turn(measured, traffic.trial(measured), traffic.trial(measured, floods))
+            turn = Turn(measured, traffic.trial(measured), [traffic.trial(measured, floods)])
+            # A flooder that the machine starved of processor time proves nothing.
+            while len(turn.pressing) < len(promised) and len(turn.tries) < _MOST_TRIES and not turn.broken_promises():
+                turn.tries.append(traffic.trial(measured, floods))
+            yield turn

@@ -42,8 +42,7 @@ def test_bookings_hold_on_full_cables_beside_floods(lab, seed, passive_switches)
     assert [promise for turn in taken for promise in turn.broken_promises()] == []
     for turn in taken:
         assert turn.alone.carried > 0.9 * TCP_SHARE * turn.tenant.kbps
-        pressing = {each.tenant.name for each in turn.beside.crossings if each.kbps > 0.7 * each.booked > 0}
-        assert len(pressing) == len(taken)  # the floods were real
+        assert len(turn.pressing) == len(taken)  # the floods were real
     lab("verify")
 
 
