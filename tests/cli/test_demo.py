@@ -59,7 +59,7 @@ def test_an_installed_slicectl_tells_the_whole_story(repository, tmp_path):
         assert_whole_story(run(programs / "slicectl", "demo", cwd=tmp_path))
         with Server(tmp_path, python=programs / "python") as server:
             token = json.loads(run(programs / "slicectl", "user", "add", user, "--json"))["token"]
-            for path in ("/new", "/static/d3.js", "/static/editor.js", "/static/console.css"):
+            for path in ("/new", "/static/zoom.js", "/static/editor.js", "/static/console.css"):
                 assert server.call(token, "GET", path).status_code == 200
         run(programs / "pip", "uninstall", "--yes", "slicectl")
     shutil.rmtree(tmp_path / "venv")

@@ -1,17 +1,15 @@
 """What refused and padded requests leave in the store, and what is refused without being solved."""
 
-from datetime import timedelta
-
 import pytest
 import sqlalchemy as sa
 
+from slicectl.calls.requests import DryRun
 from slicectl.calls.slices import Delete, GetManifest, Show
-from slicectl.calls.times import When
 from slicectl.model.errors import TooLarge, Unknown
 from slicectl.model.user import Role, User
 from slicectl.service.controller import Controller
 from slicectl.service.requests import planning
-from slicectl.service.requests.orders import Choices, Order
+from slicectl.service.requests.orders import Order
 from slicectl.store import refusals
 from slicectl.store.tables import events, slices
 from tests.support.caller import Caller
@@ -23,7 +21,7 @@ TOO_WIDE = [("x", "y", 900_000)]
 
 
 @pytest.fixture
-def service_for(cli):
+def caller_named(cli):
     cli("inventory", "import", RING)
     return lambda name: Caller(Controller(cli.state, "").acting_as(User(name, Role.EXPERIMENTER)))
 
@@ -46,8 +44,8 @@ def refused(cli):
     return names
 
 
-def test_padding_is_not_kept_and_what_if_still_has_the_demand(cli, service_for):
-    caller = service_for("lab1")
+def test_padding_is_not_kept_and_what_if_still_has_the_demand(cli, caller_named):
+    caller = caller_named("lab1")
     refuse(caller, "comment", request("xy", TOO_WIDE) + f"<!--{PADDING}-->")
     refuse(caller, "command", request("xy", TOO_WIDE, {"x": services(PADDING)}))
     refuse(
@@ -60,9 +58,9 @@ def test_padding_is_not_kept_and_what_if_still_has_the_demand(cli, service_for):
     assert (answer["requests"], [each["name"] for each in answer["gained"]]) == (2, ["comment"])
 
 
-def test_the_oldest_refusals_give_way_and_first_those_of_whoever_has_most(cli, service_for, monkeypatch):
+def test_the_oldest_refusals_give_way_and_first_those_of_whoever_has_most(cli, caller_named, monkeypatch):
     monkeypatch.setattr(refusals, "MOST_FOR_ONE", 4)
-    modest, eager = service_for("modest"), service_for("eager")
+    modest, eager = caller_named("modest"), caller_named("eager")
     first = refuse(modest, "kept", key="once")
     eager.submit(source(request("x")), Order("e0"))
     eager(Delete(name="e0"))
@@ -95,9 +93,9 @@ def test_what_a_release_stored_is_never_pruned(cli, monkeypatch):
     assert 'client_id="x"' in cli("manifest", "small").out
 
 
-def test_a_slice_that_fits_is_stored_packed_and_within_a_daily_allowance(cli, service_for):
+def test_a_slice_that_fits_is_stored_packed_and_within_a_daily_allowance(cli, clock, caller_named):
     cli.configure("users: {stored_per_day: 3MiB}")
-    caller, padded = service_for("lab1"), source(request("x", inside={"x": services(PADDING)}))
+    caller, padded = caller_named("lab1"), source(request("x", inside={"x": services(PADDING)}))
     caller.submit(source(request("x", inside={"x": f"<!--{PADDING}-->"})), Order("comment"))
     assert (stored(caller) < 10_000, PADDING in caller(GetManifest(name="comment"))) == (True, True)
     for _ in range(2):
@@ -106,17 +104,16 @@ def test_a_slice_that_fits_is_stored_packed_and_within_a_daily_allowance(cli, se
     with pytest.raises(TooLarge, match="stored_per_day"):
         caller.submit(padded, Order("command"))
     assert caller.submit(source(request("x")), Order("small"))["state"] == "pending"
-    tomorrow = caller.controller.now() + timedelta(days=1)
-    caller.controller.now = lambda: tomorrow
+    clock.wait(days=1)
     assert caller.submit(padded, Order("command"))["state"] == "pending"
 
 
-def test_what_is_past_a_quota_is_not_solved(cli, service_for, monkeypatch):
+def test_what_is_past_a_quota_is_not_solved(cli, caller_named, monkeypatch):
     cli.configure("users: {longest_lease: 2d, quota: {cores: 2}}")
     monkeypatch.setattr(planning, "embed_at_sites", lambda *_: pytest.fail("it was solved"))
     whole_host = request("x").replace('client_id="x"', 'client_id="x" exclusive="true"')
-    cases = [(request("xyz"), When()), (whole_host, When()), (request("x"), When(length=timedelta(days=3)))]
-    plans = [service_for("lab1").plan(source(text), when, Choices()) for text, when in cases]
+    cases = [(request("xyz"), None), (whole_host, None), (request("x"), "3d")]
+    plans = [caller_named("lab1")(DryRun(source=source(text), length=length)) for text, length in cases]
     assert [(each["outlook"], each["reasons"][0]["code"]) for each in plans] == [
         ("policy", "quota"),
         ("policy", "quota"),
