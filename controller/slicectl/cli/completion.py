@@ -18,9 +18,9 @@ from slicectl.model.errors import SlicectlError
 
 def _asked(names: Callable[[Service], Iterable[str]]) -> list[str]:
     with suppress(SlicectlError):
-        if session.server() or session.state_folder(None).exists():
+        if session.server() or session.state_folder().exists():
             # The shell inserts a name unquoted, and these are other people's text.
-            return [name for name in names(open_service(None)) if shlex.quote(name) == name]
+            return [name for name in names(open_service()) if shlex.quote(name) == name]
     return []
 
 

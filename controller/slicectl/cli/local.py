@@ -3,7 +3,6 @@
 import getpass
 import os
 from functools import partial
-from pathlib import Path
 
 from slicectl.calls.base import SHELL_ONLY
 from slicectl.cli import session
@@ -13,16 +12,16 @@ from slicectl.service.local import LocalService
 from slicectl.service.safeguards.clock import reasons_to_hold
 
 
-def open_controller(state: Path | None) -> Controller:
+def open_controller() -> Controller:
     if url := session.server():
         raise BadInput(SHELL_ONLY.format(url=url))
-    controller = Controller(session.state_folder(state), _user())
+    controller = Controller(session.state_folder(), _user())
     session.holds.append(partial(reasons_to_hold, controller))
     return controller
 
 
-def open_local(state: Path | None) -> LocalService:
-    return LocalService(open_controller(state))
+def open_local() -> LocalService:
+    return LocalService(open_controller())
 
 
 def _user() -> str:

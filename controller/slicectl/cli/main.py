@@ -8,7 +8,9 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from functools import wraps
+from dataclasses import fields, is_dataclass
+from inspect import Parameter
+from itertools import chain
 from typing import Annotated, Any
 
 import typer
@@ -39,7 +41,7 @@ class _Unloaded(TyperCommand):
         entry, holder = COMMANDS[self._words], typer.Typer(add_completion=False, rich_markup_mode=None)
         function = load(f"slicectl.cli.commands.{entry.function}")
         holder.command(self.name, help=f"{entry.summary}\n\n{inspect.getdoc(function)}")(
-            _with_server(function, self._words)
+            _with_shared_flags(function, self._words)
         )
         return typer.main.get_command(holder)
 
@@ -61,36 +63,43 @@ def _global_options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    if state:
-        os.environ["SLICECTL_STATE"] = str(state)
-    session.given.clear()
-    _note(server=server, token=token)
+    session.flags.state, session.flags.server, session.flags.token = state, server, token
 
 
-def _note(**values: str | None) -> None:
-    session.given.update({name: value for name, value in values.items() if value})
-
-
-def _with_server(command: Callable[..., None], words: str) -> Callable[..., None]:
-    """Adds --server and --token. Only commands that can use them show them in their help."""
-    signature, hidden = inspect.signature(command), Annotated[str | None, typer.Option(hidden=True)]
-    added = [
-        inspect.Parameter(
-            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hidden if COMMANDS[words].is_local else kind
-        )
-        for name, kind in (("server", session.Server), ("token", session.Token))
+def _with_shared_flags(command: Callable[..., None], words: str) -> Callable[..., None]:
+    """Adds the flags of `session`. A parameter whose type is a dataclass becomes one flag for each field."""
+    entry, hidden = COMMANDS[words], Annotated[str | None, typer.Option(hidden=True)]
+    shared = [
+        *([_flag("in_json", session.Json, False)] if entry.has_json else []),
+        _flag("state", session.State),
+        _flag("server", hidden if entry.is_local else session.Server),
+        _flag("token", hidden if entry.is_local else session.Token),
     ]
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {each.name: each.annotation for each in own if is_dataclass(each.annotation)}
 
-    @wraps(command)
-    def wrapper(server: str | None, token: str | None, **rest: object) -> None:
-        _note(server=server, token=token)
+    def spread(each: Parameter) -> list[Parameter]:
+        members = fields(groups[each.name]) if each.name in groups else ()
+        return [_flag(m.name, m.type, m.default) for m in members] or [each.replace(kind=Parameter.KEYWORD_ONLY)]
+
+    def wrapper(in_json: bool = False, **given: Any) -> None:
+        session.flags.in_json = in_json
+        for name in ("state", "server", "token"):  # which may also stand before the command
+            setattr(session.flags, name, given.pop(name) or getattr(session.flags, name))
+        for name, group in groups.items():
+            given[name] = group(**{each.name: given.pop(each.name) for each in fields(group)})
         session.holds.clear()
         with nullcontext() if words in _TELL_OF_HOLDS_THEMSELVES else _warning_of_holds():
-            command(**rest)
+            command(**given)
 
-    wrapper.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *added])  # type: ignore[attr-defined]
-    wrapper.__annotations__ = command.__annotations__ | {each.name: each.annotation for each in added}
+    parameters = [*chain.from_iterable(map(spread, own)), *shared]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def _flag(name: str, kind: object, default: object = None) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
 
 
 @contextmanager

@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import count
 
+from slicectl.cli.session import flags
 from slicectl.lazy import deferred
 from slicectl.model.printable import printable
 
 DOES_NOT_FIT = 3
 
+_as_json = deferred("slicectl.documents.base:as_json")
 _cell_len: Callable[[str], int] = deferred("rich.cells:cell_len")
 _folding_table = deferred("slicectl.cli.rich_output:table")
 _bar: Callable[..., AbstractContextManager[Callable[[], None]]] = deferred("slicectl.cli.rich_output:bar")
@@ -28,8 +30,11 @@ def say(text: str = "") -> None:
     print(text, flush=True)
 
 
-def print_json(content: object) -> None:
-    print(json.dumps(content, indent=2))
+def exit_if_json(reply: object, status: int = 0) -> None:
+    """With --json, prints the reply and ends the command. What follows a call of this is for people."""
+    if flags.in_json:
+        print(json.dumps(reply, indent=2, default=_as_json))
+        sys.exit(status)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ class Command(NamedTuple):
     function: str  # its module within `slicectl.cli.commands`, and its name
     summary: str
     is_local: bool = False  # it cannot work through a server
+    has_json: bool = True
 
 
 GROUPS = {
@@ -20,7 +21,9 @@ GROUPS = {
 }
 
 COMMANDS = {
-    "demo": Command("demo:demo", "Tell the whole story on a small lab, in under a minute.", is_local=True),
+    "demo": Command(
+        "demo:demo", "Tell the whole story on a small lab, in under a minute.", is_local=True, has_json=False
+    ),
     "plan": Command("requests:plan", "Show where a request would go, and book nothing."),
     "submit": Command("requests:submit", "Place a request, and hold its capacity for review."),
     "review": Command("review:review", "Show each allocation and plan that awaits a decision."),
@@ -29,7 +32,7 @@ COMMANDS = {
     "list": Command("slices:list_slices", "List the slices that hold capacity."),
     "show": Command("slices:show", "Show a slice: its state, hosts, paths, logins and services."),
     "manifest": Command("slices:manifest", "Print a slice's GENI v3 manifest."),
-    "exec": Command("guests:exec_in_guest", "Run a command in a guest, and exit with its status."),
+    "exec": Command("guests:exec_in_guest", "Run a command in a guest, and exit with its status.", has_json=False),
     "stop": Command("guests:stop", "Stop guests. They keep their files and their booking."),
     "start": Command("guests:start", "Start guests that were stopped."),
     "restart": Command("guests:restart", "Stop guests and start them again."),
@@ -43,7 +46,7 @@ COMMANDS = {
     "pin": Command("reconfiguration:pin", "Never move this slice, even for a drain."),
     "unpin": Command("reconfiguration:unpin", "Let a pinned slice be moved again."),
     "priority": Command("reconfiguration:priority", "Disturb this slice only after those of lower priority."),
-    "serve": Command("serve:serve", "Run the scheduler, the REST API and the console.", is_local=True),
+    "serve": Command("serve:serve", "Run the scheduler, the REST API and the console.", is_local=True, has_json=False),
     "backup": Command("recovery:backup", "Write the books and settings to a file, even while serving.", is_local=True),
     "restore": Command(
         "recovery:restore", "Load a backup into this store, whether SQLite or PostgreSQL.", is_local=True
@@ -102,6 +105,10 @@ COMMANDS = {
     "inventory remove": Command("inventory:remove", "Take a domain out of the testbed."),
     "lab up": Command("labs:up", "Build a testbed from an advertisement, and import it.", is_local=True),
     "lab down": Command("labs:down", "Remove the lab, and with it every slice on it.", is_local=True),
-    "lab exec": Command("labs:exec_on_host", "Run a command on a lab host, and exit with its status.", is_local=True),
-    "lab tools": Command("labs:tools", "Fetch missing lab programs into your cache folder.", is_local=True),
+    "lab exec": Command(
+        "labs:exec_on_host", "Run a command on a lab host, and exit with its status.", is_local=True, has_json=False
+    ),
+    "lab tools": Command(
+        "labs:tools", "Fetch missing lab programs into your cache folder.", is_local=True, has_json=False
+    ),
 }

@@ -3,17 +3,12 @@
 import yaml
 
 from slicectl.cli.local import open_controller
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json
-from slicectl.cli.session import State
+from slicectl.cli.output import exit_if_json
 from slicectl.service.testbed.ansible_inventory import for_ansible
 
 
-def ansible(in_json: Json = False, state: State = None) -> None:
+def ansible() -> None:
     """Example: slicectl inventory ansible > inventory.yaml"""
-
-    document = for_ansible(open_controller(state))
-    if in_json:
-        print_json(document)
-    else:
-        print(yaml.safe_dump(document, sort_keys=False, width=1000), end="")
+    document = for_ansible(open_controller())
+    exit_if_json(document)
+    print(yaml.safe_dump(document, sort_keys=False, width=1000), end="")

@@ -5,27 +5,25 @@ import sys
 from collections.abc import Callable
 from typing import Annotated, BinaryIO
 
-import typer
+from typer import Argument, Exit
 
 from slicectl.calls.slices import Exec, Restart, Start, Stop, Switch
 from slicectl.cli import completion
-from slicectl.cli.connect import open_service
-from slicectl.cli.options import Command, Json, Name
-from slicectl.cli.output import print_json, say, warn, working
-from slicectl.cli.session import State
+from slicectl.cli.connect import ask, open_service
+from slicectl.cli.options import Command, Name
+from slicectl.cli.output import exit_if_json, say, warn
 from slicectl.cli.terminal import lent_terminal
-from slicectl.documents.base import as_json
 from slicectl.model.errors import quoted
 from slicectl.model.streams import Streams
 
-Node = Annotated[str, typer.Argument(metavar="NODE", autocompletion=completion.nodes, help="The node's client_id.")]
+Node = Annotated[str, Argument(metavar="NODE", autocompletion=completion.nodes, help="The node's client_id.")]
 Nodes = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[NODE]...", autocompletion=completion.nodes, help="Only these nodes' guests."),
+    Argument(metavar="[NODE]...", autocompletion=completion.nodes, help="Only these nodes' guests."),
 ]
 
 
-def exec_in_guest(name: Name, node: Node, command: Command, state: State = None) -> None:
+def exec_in_guest(name: Name, node: Node, command: Command) -> None:
     """Example: slicectl exec demo client -- ping -c 3 server"""
 
     def sink(stream: BinaryIO) -> Callable[[bytes], object]:
@@ -35,35 +33,29 @@ def exec_in_guest(name: Name, node: Node, command: Command, state: State = None)
         return os.read(0, 65536) if sys.stdin else b""
 
     out, err = sink(sys.stdout.buffer), sink(sys.stderr.buffer)
-    service = open_service(state)
+    service = open_service()
     with lent_terminal() as terminal:
-        raise typer.Exit(
-            service.call(Exec(name=name, node=node, command=command, streams=Streams(read, out, err, terminal)))
-        )
+        raise Exit(service.call(Exec(name=name, node=node, command=command, streams=Streams(read, out, err, terminal))))
 
 
-def stop(name: Name, nodes: Nodes = None, in_json: Json = False, state: State = None) -> None:
+def stop(name: Name, nodes: Nodes = None) -> None:
     """Example: slicectl stop demo server"""
-    _switch(Stop(name=name, nodes=nodes or []), in_json, state)
+    _switch(Stop(name=name, nodes=nodes or []))
 
 
-def start(name: Name, nodes: Nodes = None, in_json: Json = False, state: State = None) -> None:
+def start(name: Name, nodes: Nodes = None) -> None:
     """Example: slicectl start demo"""
-    _switch(Start(name=name, nodes=nodes or []), in_json, state)
+    _switch(Start(name=name, nodes=nodes or []))
 
 
-def restart(name: Name, nodes: Nodes = None, in_json: Json = False, state: State = None) -> None:
+def restart(name: Name, nodes: Nodes = None) -> None:
     """Example: slicectl restart demo server"""
-    _switch(Restart(name=name, nodes=nodes or []), in_json, state)
+    _switch(Restart(name=name, nodes=nodes or []))
 
 
-def _switch(call: Switch, in_json: bool, state: State) -> None:
-
-    with working("Waiting for the guests"):
-        slice_ = open_service(state).call(call)
-    if in_json:
-        print_json(as_json(slice_))
-        return
+def _switch(call: Switch) -> None:
+    slice_ = ask(call, "Waiting for the guests")
+    exit_if_json(slice_)
     warn(slice_.warnings)
     for word, stopped in (("Running", False), ("Stopped", True)):
         if listed := [node for node, guest in slice_.guests.items() if guest.stopped == stopped]:

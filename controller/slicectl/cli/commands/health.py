@@ -3,73 +3,56 @@
 from datetime import timedelta
 from typing import Annotated
 
-import typer
+from typer import Exit, Option
 
 from slicectl.calls.testbed import CheckClock, Probe, Verify
-from slicectl.cli.connect import open_service
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, say, suggest, table, warn, working
-from slicectl.cli.session import State
+from slicectl.cli.connect import ask
+from slicectl.cli.output import exit_if_json, say, suggest, table, warn
 from slicectl.cli.views.slices import moment
-from slicectl.documents.base import as_json
 from slicectl.model.errors import quoted
 from slicectl.model.substrate import short_name
 from slicectl.model.units import format_duration
 
 
-def verify(
-    repair: Annotated[bool, typer.Option("--repair", help="Put right what differs.")] = False,
-    in_json: Json = False,
-    state: State = None,
-) -> None:
+def verify(repair: Annotated[bool, Option("--repair", help="Put right what differs.")] = False) -> None:
     """Exits with 1 if a difference remains.
 
     Example: slicectl verify --repair
     """
-    with working("Looking at the hosts"):
-        report = open_service(state).call(Verify(repair=repair))
-    if in_json:
-        print_json(as_json(report))
-    else:
-        warn(report.warnings)
-        for heading, listed in (("Repaired", report.repaired), ("Difference", report.differences)):
-            rows = ([each.slice or "", short_name(each.host or ""), each.message] for each in listed)
-            table(["Slice", "Host", heading], rows)
-        if not report.differences:
-            say("The books add up, and the hosts match them.")
-        elif not repair:
-            suggest("verify --repair")
-    raise typer.Exit(1 if report.differences else 0)
+    report = ask(Verify(repair=repair), "Looking at the hosts")
+    exit_if_json(report, status := 1 if report.differences else 0)
+    warn(report.warnings)
+    for heading, listed in (("Repaired", report.repaired), ("Difference", report.differences)):
+        rows = ([each.slice or "", short_name(each.host or ""), each.message] for each in listed)
+        table(["Slice", "Host", heading], rows)
+    if not report.differences:
+        say("The books add up, and the hosts match them.")
+    elif not repair:
+        suggest("verify --repair")
+    raise Exit(status)
 
 
-def probe(in_json: Json = False, state: State = None) -> None:
+def probe() -> None:
     """Exits with 1 if one falls short.
 
     Example: slicectl inventory probe
     """
-    with working("Asking the hosts"):
-        report = open_service(state).call(Probe())
-    if in_json:
-        print_json(as_json(report))
-    elif report.differences:
+    report = ask(Probe(), "Asking the hosts")
+    exit_if_json(report, status := 1 if report.differences else 0)
+    if report.differences:
         table(["Host", "Difference"], ([short_name(e.host or ""), e.message] for e in report.differences))
     else:
         say("All hosts match the inventory, and have what slicectl needs.")
-    raise typer.Exit(1 if report.differences else 0)
+    raise Exit(status)
 
 
 def clock(
-    accept: Annotated[bool, typer.Option("--accept", help="The clock is right now: go on by it.")] = False,
-    shift: Annotated[bool, typer.Option("--shift", help="With --accept: leases keep their time left.")] = False,
-    in_json: Json = False,
-    state: State = None,
+    accept: Annotated[bool, Option("--accept", help="The clock is right now: go on by it.")] = False,
+    shift: Annotated[bool, Option("--shift", help="With --accept: leases keep their time left.")] = False,
 ) -> None:
     """Example: slicectl clock --accept"""
-
-    report = open_service(state).call(CheckClock(accept=accept, shift=shift))
-    if in_json:
-        print_json(as_json(report))
-        return
+    report = ask(CheckClock(accept=accept, shift=shift))
+    exit_if_json(report)
     say(f"By the controller's clock it is {moment(report.now)}.")
     if not report.jump:
         say("It has not jumped.")

@@ -4,84 +4,58 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from slicectl.calls.testbed import Advertise, ImportInventory, RemoveDomain, ShowInventory
-from slicectl.cli import options
-from slicectl.cli.connect import open_service
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, say, suggest, table, warn, working
-from slicectl.cli.session import State
+from slicectl.cli.connect import ask
+from slicectl.cli.options import CapacityFlags
+from slicectl.cli.output import exit_if_json, say, suggest, table, warn
 from slicectl.cli.views.testbed import show_inventory
-from slicectl.documents.base import as_json
 from slicectl.documents.testbed import InventoryUpdate
 from slicectl.documents.wording import summary
 from slicectl.inputs.files import read_source
 from slicectl.model.substrate import short_name
 
-Force = Annotated[bool, typer.Option("--force", help="Delete the slices that would no longer fit.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")]
+Force = Annotated[bool, Option("--force", help="Delete the slices that would no longer fit.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")]
 _CHANGES_SHOWN = 40
 
 
 def import_(
     advertisements: Annotated[
         list[Path],
-        typer.Argument(metavar="AD...", help="Advertisements, or GraphML or GML files; - is standard input."),
+        Argument(metavar="AD...", help="Advertisements, or GraphML or GML files; - is standard input."),
     ],
-    hosts: Annotated[Path | None, typer.Option(metavar="HOSTS.yaml", help="How the hosts are reached.")] = None,
-    cores: options.Cores = None,
-    memory: options.Memory = None,
-    storage: options.Storage = None,
-    vms: options.Vms = None,
-    bandwidth: options.Bandwidth = None,
-    replace: Annotated[bool, typer.Option("--replace", help="Forget the other domains and all hosts files.")] = False,
+    hosts: Annotated[Path | None, Option(metavar="HOSTS.yaml", help="How the hosts are reached.")] = None,
+    *,
+    capacities: CapacityFlags,
+    replace: Annotated[bool, Option("--replace", help="Forget the other domains and all hosts files.")] = False,
     force: Force = False,
     dry_run: DryRun = False,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Example: slicectl inventory import inventory/ring.xml --hosts inventory/ring.hosts.yaml"""
-
     first, *more = map(read_source, advertisements)
     call = ImportInventory(
-        source=first,
-        more=more,
-        hosts_file=hosts,
-        cores=cores,
-        memory=memory,
-        storage=storage,
-        vms=vms,
-        bandwidth=bandwidth,
-        replace=replace,
-        force=force,
-        dry_run=dry_run,
+        source=first, more=more, hosts_file=hosts, replace=replace, force=force, dry_run=dry_run, **vars(capacities)
     )
-    with working("Importing"):
-        update = open_service(state).call(call)
-    _report(update, dry_run, in_json)
-    if not in_json and not dry_run:
+    _report(update := ask(call, "Importing"), dry_run)
+    if not dry_run:
         if not any(host.managed for host in update.hosts):
             say("Without --hosts, requests can be placed and reviewed, but not pushed.")
         suggest("inventory show", "submit REQUEST --name NAME")
 
 
 def remove(
-    domain: Annotated[str, typer.Argument(metavar="DOMAIN", help="As `inventory show` names it.")],
+    domain: Annotated[str, Argument(metavar="DOMAIN", help="As `inventory show` names it.")],
     force: Force = False,
     dry_run: DryRun = False,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Example: slicectl inventory remove ring.example"""
-    _report(open_service(state).call(RemoveDomain(name=domain, force=force, dry_run=dry_run)), dry_run, in_json)
+    _report(ask(RemoveDomain(name=domain, force=force, dry_run=dry_run)), dry_run)
 
 
-def _report(update: InventoryUpdate, dry_run: bool, in_json: bool) -> None:
-
-    if in_json:
-        print_json(as_json(update))
-        return
+def _report(update: InventoryUpdate, dry_run: bool) -> None:
+    exit_if_json(update)
     warn(update.warnings)
     say(f"The testbed {'would have' if dry_run else 'has'} {summary(update)}.")
     names = {host.id: host.name for host in update.hosts} | {link.id: link.name for link in update.links}
@@ -96,21 +70,16 @@ def _report(update: InventoryUpdate, dry_run: bool, in_json: bool) -> None:
     table(["Would be deleted" if dry_run else "Deleted", "Why"], update.ended.items())
 
 
-def show(in_json: Json = False, state: State = None) -> None:
+def show() -> None:
     """Example: slicectl inventory show"""
-
-    inventory = open_service(state).call(ShowInventory())
-    if in_json:
-        print_json(as_json(inventory))
-    else:
-        say(f"The testbed has {summary(inventory)}.")
-        show_inventory(inventory)
+    inventory = ask(ShowInventory())
+    exit_if_json(inventory)
+    say(f"The testbed has {summary(inventory)}.")
+    show_inventory(inventory)
 
 
-def advertise(in_json: Json = False, state: State = None) -> None:
+def advertise() -> None:
     """Example: slicectl inventory advertise > testbed.xml"""
-    text = open_service(state).call(Advertise())
-    if in_json:
-        print_json({"advertisement": text})
-    else:
-        sys.stdout.buffer.write(text.encode())
+    text = ask(Advertise())
+    exit_if_json({"advertisement": text})
+    sys.stdout.buffer.write(text.encode())

@@ -3,68 +3,50 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from slicectl.cli.local import open_controller
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, say, suggest, table, warn, working
-from slicectl.cli.session import State
+from slicectl.cli.output import exit_if_json, say, suggest, table, warn, working
 from slicectl.service.recovery import backups
 from slicectl.service.recovery import take_over as service
 from slicectl.service.recovery.backups import back_up
 
-BackupFile = Annotated[Path, typer.Argument(metavar="FILE")]
+BackupFile = Annotated[Path, Argument(metavar="FILE")]
 
 
-def backup(file: BackupFile, in_json: Json = False, state: State = None) -> None:
+def backup(file: BackupFile) -> None:
     """Example: slicectl backup testbed.backup"""
-
     with working("Backing up"):
-        back_up(open_controller(state), file)
-    if in_json:
-        print_json({"backup": str(file)})
-    else:
-        say(f"The backup is in {file}. It holds keys, so only you can read it.")
+        back_up(open_controller(), file)
+    exit_if_json({"backup": str(file)})
+    say(f"The backup is in {file}. It holds keys, so only you can read it.")
 
 
 def restore(
-    file: BackupFile,
-    force: Annotated[bool, typer.Option("--force", help="Replace the books of a testbed in use.")] = False,
-    in_json: Json = False,
-    state: State = None,
+    file: BackupFile, force: Annotated[bool, Option("--force", help="Replace the books of a testbed in use.")] = False
 ) -> None:
     """Example: slicectl restore testbed.backup"""
-
     with working("Restoring"):
-        warnings, leads = backups.restore(open_controller(state), file, force)
-    if in_json:
-        print_json({"restored": str(file), "leads": leads, "warnings": warnings})
-    else:
-        warn(warnings)
-        say("The books are as they were at the backup.")
-        suggest("verify" if leads else "take-over")
+        warnings, leads = backups.restore(open_controller(), file, force)
+    exit_if_json({"restored": str(file), "leads": leads, "warnings": warnings})
+    warn(warnings)
+    say("The books are as they were at the backup.")
+    suggest("verify" if leads else "take-over")
 
 
 def take_over(
-    apply: Annotated[bool, typer.Option("--apply", help="Make the hosts obey these books, and no others.")] = False,
-    mark: Annotated[
-        str | None, typer.Option("--mark", metavar="MARK", help="Of lost books, as `verify` reports it.")
-    ] = None,
-    in_json: Json = False,
-    state: State = None,
+    apply: Annotated[bool, Option("--apply", help="Make the hosts obey these books, and no others.")] = False,
+    mark: Annotated[str | None, Option("--mark", metavar="MARK", help="Of lost books, as `verify` reports it.")] = None,
 ) -> None:
     """Slices that are found running are adopted. What cannot be is set aside, and nothing is erased.
 
     Example: slicectl take-over --apply
     """
-
     with working("Taking over" if apply else "Looking at the hosts"):
-        outcome = service.take_over(open_controller(state), apply, mark)
+        outcome = service.take_over(open_controller(), apply, mark)
     changes = [[each.name, each.fate.value, each.detail] for each in outcome.verdicts if each.detail]
-    if in_json:
-        listed = [{"slice": name, "change": change, "detail": detail} for name, change, detail in changes]
-        print_json({"mark": outcome.mark, "applied": apply, "changes": listed, "warnings": outcome.warnings})
-        return
+    listed = [{"slice": name, "change": change, "detail": detail} for name, change, detail in changes]
+    exit_if_json({"mark": outcome.mark, "applied": apply, "changes": listed, "warnings": outcome.warnings})
     warn(outcome.warnings)
     if apply:
         say(f"These books now lead the hosts, under the mark {outcome.mark}.")

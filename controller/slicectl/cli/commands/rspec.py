@@ -3,13 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument
 
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, say, table, warn
-from slicectl.cli.session import State
+from slicectl.cli.output import exit_if_json, say, table, warn
 from slicectl.cli.views.testbed import show_inventory
-from slicectl.documents.base import as_json
 from slicectl.documents.wording import rate, size, summary
 from slicectl.inputs.files import read_source
 from slicectl.model.errors import counted
@@ -22,17 +19,12 @@ from slicectl.service.describe.placements import describe_link, describe_node
 from slicectl.service.describe.testbed import describe_inventory, describe_reading
 
 
-def rspec_show(
-    file: Annotated[Path, typer.Argument(metavar="FILE")], in_json: Json = False, state: State = None
-) -> None:
+def rspec_show(file: Annotated[Path, Argument(metavar="FILE")]) -> None:
     """Example: slicectl rspec show rspecs/pair.xml"""
-
     reading = read_rspec(read_source(file))
-    if in_json:
-        print_json(as_json(describe_reading(reading)))
-    else:
-        warn([*reading.warnings, *getattr(reading, "faults", ())])
-        _show(reading)
+    exit_if_json(describe_reading(reading))
+    warn([*reading.warnings, *getattr(reading, "faults", ())])
+    _show(reading)
 
 
 def _show(reading: Advertisement | RequestReading) -> None:

@@ -5,34 +5,30 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from slicectl.calls.salvage import EraseSalvage, GetSalvage, ListSalvage
-from slicectl.cli.connect import open_service
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, say, suggest, table, warn, working
-from slicectl.cli.session import State
+from slicectl.cli.connect import ask
+from slicectl.cli.output import exit_if_json, say, suggest, table, warn, working
+from slicectl.cli.session import flags
 from slicectl.cli.views.slices import moment
-from slicectl.documents.base import as_json
 from slicectl.inputs.files import replacing
 from slicectl.model.errors import BadInput, counted
 from slicectl.model.substrate import short_name
 from slicectl.model.units import STORAGE, format_amount
 
-Name = Annotated[str, typer.Argument(metavar="NAME", help="The name that the slice had.")]
+Name = Annotated[str, Argument(metavar="NAME", help="The name that the slice had.")]
 Number = Annotated[
     int | None,
-    typer.Option("--number", metavar="N", min=1, max=2**31 - 1, help="One entry, where several slices had the name."),
+    Option("--number", metavar="N", min=1, max=2**31 - 1, help="One entry, where several slices had the name."),
 ]
 
 
-def list_salvage(in_json: Json = False, state: State = None) -> None:
+def list_salvage() -> None:
     """Example: slicectl salvage list"""
-
-    entries = open_service(state).call(ListSalvage())
-    if in_json:
-        print_json(as_json(entries))
-    elif not entries:
+    entries = ask(ListSalvage())
+    exit_if_json(entries)
+    if not entries:
         say("Nothing is set aside.")
     else:
         rows = (
@@ -53,34 +49,26 @@ def list_salvage(in_json: Json = False, state: State = None) -> None:
 
 def get(
     name: Name,
-    node: Annotated[str, typer.Argument(metavar="NODE", help="The node's client_id.")],
-    out: Annotated[Path, typer.Option("--out", metavar="FILE.tar", help="Where to write; - is standard output.")],
+    node: Annotated[str, Argument(metavar="NODE", help="The node's client_id.")],
+    out: Annotated[Path, Option("--out", metavar="FILE.tar", help="Where to write; - is standard output.")],
     number: Number = None,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Example: slicectl salvage get demo server --out server.tar"""
-
-    if str(out) == "-" and in_json:
+    if str(out) == "-" and flags.in_json:
         raise BadInput("--json and --out - would both write to standard output.")
-    chunks = open_service(state).call(GetSalvage(name=name, node=node, number=number))
+    chunks = ask(GetSalvage(name=name, node=node, number=number))
     if str(out) == "-":
         sys.stdout.buffer.writelines(chunks)
         return
     with working("Fetching the files"), replacing(out) as file:
         size = sum(map(file.buffer.write, chunks))
-    if in_json:
-        print_json({"file": str(out), "bytes": size})
-    else:
-        say(f'The files of "{node}" are in {out}. They also stay set aside until their time runs out.')
+    exit_if_json({"file": str(out), "bytes": size})
+    say(f'The files of "{node}" are in {out}. They also stay set aside until their time runs out.')
 
 
-def erase(name: Name, number: Number = None, in_json: Json = False, state: State = None) -> None:
+def erase(name: Name, number: Number = None) -> None:
     """Example: slicectl salvage erase demo"""
-    with working("Erasing"):
-        report = open_service(state).call(EraseSalvage(name=name, number=number))
-    if in_json:
-        print_json(as_json(report))
-    else:
-        warn(report.warnings)
-        say(f'The files of {counted(len(report.erased), "guest")} of "{name}" are erased.')
+    report = ask(EraseSalvage(name=name, number=number), "Erasing")
+    exit_if_json(report)
+    warn(report.warnings)
+    say(f'The files of {counted(len(report.erased), "guest")} of "{name}" are erased.')

@@ -3,36 +3,31 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Option
 
 from slicectl.cli.local import open_controller
 from slicectl.cli.output import say
-from slicectl.cli.session import State
 from slicectl.server.running import run
 
 
 def serve(
-    host: Annotated[
-        str | None, typer.Option("--host", metavar="ADDRESS", help="To listen on [default: 127.0.0.1].")
-    ] = None,
+    host: Annotated[str | None, Option("--host", metavar="ADDRESS", help="To listen on [default: 127.0.0.1].")] = None,
     port: Annotated[
-        int | None, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes a free one [default: 8080].")
+        int | None, Option("--port", metavar="N", min=0, max=65535, help="0 takes a free one [default: 8080].")
     ] = None,
-    certificate: Annotated[Path | None, typer.Option("--certificate", metavar="FILE", help="For TLS, in PEM.")] = None,
-    key: Annotated[Path | None, typer.Option("--key", metavar="FILE", help="The certificate's private key.")] = None,
-    behind_proxy: Annotated[bool, typer.Option("--behind-proxy", help="A proxy in front provides TLS.")] = False,
+    certificate: Annotated[Path | None, Option("--certificate", metavar="FILE", help="For TLS, in PEM.")] = None,
+    key: Annotated[Path | None, Option("--key", metavar="FILE", help="The certificate's private key.")] = None,
+    behind_proxy: Annotated[bool, Option("--behind-proxy", help="A proxy in front provides TLS.")] = False,
     geni_port: Annotated[
-        int | None, typer.Option("--geni-port", metavar="N", min=0, max=65535, help="Offer the GENI API there too.")
+        int | None, Option("--geni-port", metavar="N", min=0, max=65535, help="Offer the GENI API there too.")
     ] = None,
-    scheduler_only: Annotated[bool, typer.Option("--scheduler-only", help="Open no port.")] = False,
-    state: State = None,
+    scheduler_only: Annotated[bool, Option("--scheduler-only", help="Open no port.")] = False,
 ) -> None:
     """The flags override the keys under `server` and `geni` in config.yaml.
 
     Example: slicectl serve --port 8080
     """
-
-    controller = open_controller(state)
+    controller = open_controller()
     config = controller.config
     flags = {"host": host, "port": port, "behind_proxy": behind_proxy or None}
     files = {"certificate": certificate and certificate.absolute(), "key": key and key.absolute()}

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Argument, Option
 
 from slicectl.calls.times import read_duration
-from slicectl.cli import options
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, progress, say, table, warn
-from slicectl.cli.session import State, state_folder
+from slicectl.cli.options import TuningFlags
+from slicectl.cli.output import exit_if_json, progress, say, table, warn
+from slicectl.cli.session import state_folder
 from slicectl.documents.wording import solver_name
 from slicectl.inputs.files import read_source, require_apart
 from slicectl.model.errors import counted
@@ -22,43 +21,34 @@ from slicectl.simulate.triggers import Triggers
 
 
 def simulate(
-    file: Annotated[Path, typer.Argument(metavar="TRACE", help="A trace in JSON, or - for standard input.")],
-    decisions: Annotated[Path | None, typer.Option(metavar="OUT.jsonl", help="Write the decision log.")] = None,
-    algorithm: options.Algorithm = None,
-    solver: options.SolverChoice = None,
-    prices: options.Prices = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
-    rounding: options.RoundingChoice = None,
-    reconfigure: Annotated[Triggers, typer.Option(case_sensitive=False, help="When to move slices.")] = Triggers.OFF,
+    file: Annotated[Path, Argument(metavar="TRACE", help="A trace in JSON, or - for standard input.")],
+    decisions: Annotated[Path | None, Option(metavar="OUT.jsonl", help="Write the decision log.")] = None,
+    *,
+    given: TuningFlags,
+    reconfigure: Annotated[Triggers, Option(case_sensitive=False, help="When to move slices.")] = Triggers.OFF,
     period: Annotated[
         float | None,
-        typer.Option(metavar="T", min=1e-9, help="Between runs, in the trace's time [default: a tenth of a lifetime]."),
+        Option(metavar="T", min=1e-9, help="Between runs, in the trace's time [default: a tenth of a lifetime]."),
     ] = None,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Weights and policies come from config.yaml in the state folder.
 
     Example: slicectl simulate traces/small.json --algorithm g-sp --decisions out.jsonl
     """
-
-    tuning = Tuning(algorithm, solver, prices, seed, read_duration("--time-limit", time_limit), rounding)
-    config = load_config(state_folder(state))
+    time_limit = read_duration("--time-limit", given.time_limit)
+    tuning = Tuning(given.algorithm, given.solver, given.prices, given.seed, time_limit, given.rounding)
+    config = load_config(state_folder())
     settings, reconfiguring = config.settings(tuning), Reconfiguring(config.reconfigure.planning(), reconfigure, period)
     require_apart([file], [decisions])
     trace = read_trace(read_source(file))
     warn(trace.warnings)
     with progress("Deciding", len(trace.arrivals)) as advance:
         figures = simulation.simulate(trace, settings, reconfiguring, decisions, advance)
-    if in_json:
-        print_json(figures | {"warnings": list(trace.warnings)})
-    else:
-        _show(figures)
+    exit_if_json(figures | {"warnings": list(trace.warnings)})
+    _show(figures)
 
 
 def _show(figures: dict[str, Any]) -> None:
-
     accepted = f"{figures['accepted']:,} of {counted(figures['requests'], 'request')}"
     say(f"{figures['algorithm']} accepted {accepted} ({figures['acceptance']:.1%}).")
     solvers = (f"{solver_name(name)} {count:,}" for name, count in figures["solvers"].items())

@@ -3,15 +3,15 @@
 import sys
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from slicectl.calls.slices import Delete, GetManifest, ListEvents, ListSlices, Renew, Show
 from slicectl.calls.testbed import ShowInventory
 from slicectl.calls.times import read_when
-from slicectl.cli.connect import open_service
-from slicectl.cli.options import Draw, Json, Name, Until
-from slicectl.cli.output import print_json, say, suggest, table, warn, working
-from slicectl.cli.session import State, server
+from slicectl.cli.connect import ask, open_service
+from slicectl.cli.options import Draw, Name, Until
+from slicectl.cli.output import exit_if_json, say, suggest, table, warn, working
+from slicectl.cli.session import server
 from slicectl.cli.views.slices import (
     draw,
     is_to_come,
@@ -23,7 +23,6 @@ from slicectl.cli.views.slices import (
     time_until,
 )
 from slicectl.client.service import every_page
-from slicectl.documents.base import as_json
 from slicectl.documents.slices import AnySlice, ManifestDocument, RefusedSlice, SliceDocument
 from slicectl.model.errors import with_reason
 from slicectl.model.printable import printable
@@ -35,9 +34,7 @@ _OVERDUE = "its lease has ended: `serve` or `verify --repair` will remove it"
 
 
 def list_slices(
-    everything: Annotated[bool, typer.Option("--all", help="Include slices that have ended or were refused.")] = False,
-    in_json: Json = False,
-    state: State = None,
+    everything: Annotated[bool, Option("--all", help="Include slices that have ended or were refused.")] = False,
 ) -> None:
     """Example: slicectl list --all"""
 
@@ -47,13 +44,13 @@ def list_slices(
         time = "" if state not in HOLDING else waits if is_to_come(slice_.starts) else format_duration(left)
         sizes = (str(len(slice_.nodes)), str(len(slice_.links))) if isinstance(slice_, SliceDocument) else ("", "")
         owner = [slice_.owner or ""] if has_owners else []
-        return [slice_.name, *owner, state, *sizes, time, slice_.reason or _OVERDUE * (left.total_seconds() <= 0)]
+        overdue = _OVERDUE if left.total_seconds() <= 0 else ""
+        return [slice_.name, *owner, state, *sizes, time, slice_.reason or overdue]
 
-    slices = every_page(open_service(state), ListSlices(everything=everything))
+    slices = every_page(open_service(), ListSlices(everything=everything))
     has_owners = any(each.owner for each in slices)
-    if in_json:
-        print_json(as_json(slices))
-    elif not slices:
+    exit_if_json(slices)
+    if not slices:
         say("There are no slices." if everything else "No slice holds capacity. Add --all for those that have ended.")
     else:
         table(
@@ -63,20 +60,15 @@ def list_slices(
 
 def show(
     name: Name,
-    commands: Annotated[bool, typer.Option("--commands", help="Also show what is pushed to each host.")] = False,
+    commands: Annotated[bool, Option("--commands", help="Also show what is pushed to each host.")] = False,
     drawing: Draw = None,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Example: slicectl show demo"""
-
     with working("Looking at the slice"):
-        slice_ = (service := open_service(state)).call(Show(name=name, commands=commands))
+        slice_ = (service := open_service()).call(Show(name=name, commands=commands))
     if drawing:
         draw(drawing, slice_, lambda: service.call(ShowInventory()))
-    if in_json:
-        print_json(as_json(slice_))
-        return
+    exit_if_json(slice_)
     warn(slice_.warnings)
     if isinstance(slice_, RefusedSlice):
         show_refusal(slice_)
@@ -96,66 +88,47 @@ def show(
         print("\n".join(map(printable, script.split("\n"))))
 
 
-def manifest(name: Name, in_json: Json = False, state: State = None) -> None:
+def manifest(name: Name) -> None:
     """Example: slicectl manifest demo > manifest.xml"""
-    text = open_service(state).call(GetManifest(name=name))
-    if in_json:
-        print_json(as_json(ManifestDocument(name=name, manifest=text)))
-    else:
-        sys.stdout.buffer.write(text.encode())
+    text = ask(GetManifest(name=name))
+    exit_if_json(ManifestDocument(name=name, manifest=text))
+    sys.stdout.buffer.write(text.encode())
 
 
 def renew(
     name: Name,
     length: Annotated[
         str | None,
-        typer.Option("--for", metavar="TIME", help="It then ends this long from now, or from a later start."),
+        Option("--for", metavar="TIME", help="It then ends this long from now, or from a later start."),
     ] = None,
     until: Until = None,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """If that cannot be granted, it says what can, and exits with 3.
 
     Example: slicectl renew demo --for 2h
     """
-
-    slice_ = open_service(state).call(Renew(name=name, length=length, until=read_when(None, length, until).until_text))
-    if in_json:
-        print_json(as_json(slice_))
-    else:
-        warn(slice_.warnings)
-        say(f'The lease of "{name}" now ends at {moment(slice_.ends)}.')
+    slice_ = ask(Renew(name=name, length=length, until=read_when(None, length, until).until_text))
+    exit_if_json(slice_)
+    warn(slice_.warnings)
+    say(f'The lease of "{name}" now ends at {moment(slice_.ends)}.')
 
 
 def delete(
-    name: Name,
-    force: Annotated[bool, typer.Option("--force", help="Free it even if a host cannot be cleaned.")] = False,
-    in_json: Json = False,
-    state: State = None,
+    name: Name, force: Annotated[bool, Option("--force", help="Free it even if a host cannot be cleaned.")] = False
 ) -> None:
     """Example: slicectl delete demo"""
-    with working("Cleaning the hosts"):
-        slice_ = open_service(state).call(Delete(name=name, force=force))
-    if in_json:
-        print_json(as_json(slice_))
-    else:
-        say(f'Slice "{name}" is {slice_.state}, and its capacity is free.')
-        if force:
-            say(f"It was {slice_.reason}.")
+    slice_ = ask(Delete(name=name, force=force), "Cleaning the hosts")
+    exit_if_json(slice_)
+    say(f'Slice "{name}" is {slice_.state}, and its capacity is free.')
+    if force:
+        say(f"It was {slice_.reason}.")
 
 
-def events(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Only this slice's.")] = None,
-    in_json: Json = False,
-    state: State = None,
-) -> None:
+def events(name: Annotated[str | None, Argument(metavar="[NAME]", help="Only this slice's.")] = None) -> None:
     """Example: slicectl events demo"""
-
-    history = every_page(open_service(state), ListEvents(name=name or None))
-    if in_json:
-        print_json(as_json(history))
-    elif history:
+    history = every_page(open_service(), ListEvents(name=name or None))
+    exit_if_json(history)
+    if history:
         rows = ([moment(e.time), e.actor, e.slice or "", e.action, e.detail] for e in history)
         table(["When", "Who", "Slice", "What", "Why"], rows)
     else:

@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Option
 
 from slicectl.cli import completion, options
 from slicectl.cli.local import open_controller
-from slicectl.cli.options import Json
-from slicectl.cli.output import print_json, progress, say, table
-from slicectl.cli.session import State
+from slicectl.cli.output import exit_if_json, progress, say, table
 from slicectl.inputs.files import read_source
 from slicectl.inputs.settings import read_settings
 from slicectl.model.errors import BadInput, counted, quoted
@@ -20,7 +18,7 @@ from slicectl.settings.config import Config
 def what_if(
     without: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             "--without",
             metavar="HOST",
             autocompletion=completion.hosts_and_links,
@@ -28,27 +26,22 @@ def what_if(
         ),
     ] = None,
     links: Annotated[
-        list[str] | None, typer.Option("--add-link", metavar="HOST,HOST,RATE", help="It may be repeated.")
+        list[str] | None, Option("--add-link", metavar="HOST,HOST,RATE", help="It may be repeated.")
     ] = None,
     config: Annotated[
-        Path | None, typer.Option("--config", metavar="FILE", help="Another config.yaml, for its policies.")
+        Path | None, Option("--config", metavar="FILE", help="Another config.yaml, for its policies.")
     ] = None,
     algorithm: options.Algorithm = None,
-    in_json: Json = False,
-    state: State = None,
 ) -> None:
     """Example: slicectl what-if --without h2 --add-link h1,h3,1Gbps"""
-
     if not (without or links or config or algorithm):
         raise BadInput("Say what to change: --without, --add-link, --config or --algorithm.")
     other = read_settings(read_source(config), Config)[0] if config else None
-    question = WhatIf(open_controller(state), Change(without or (), links or (), other, algorithm))
+    question = WhatIf(open_controller(), Change(without or (), links or (), other, algorithm))
     with progress("Replaying", 2 * len(question.slices)) as advance:
         answer = question.replay(advance)
-    if in_json:
-        print_json(answer)
-    else:
-        _compare(answer)
+    exit_if_json(answer)
+    _compare(answer)
 
 
 def _compare(answer: dict[str, Any]) -> None:
