@@ -1,1 +1,1 @@
-"""The REST API, and its client."""
+"""The REST API."""

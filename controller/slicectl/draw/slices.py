@@ -125,7 +125,7 @@ def placement(placed: NamedPlacement, inventory: InventoryDocument, beside: Name
                 svg.ACCENT,
                 font_weight=700,
             )
-        svg.words(labels, name, (x, y + 15 * bool(here)), svg.INK if is_used else svg.FAINT, font_size=12)
+        svg.words(labels, name, (x, y + 15 if here else y), svg.INK if is_used else svg.FAINT, font_size=12)
     for (a, b), carried in hops.items():
         svg.line(svg.add(lines, "g", data_links=" ".join(map(str, carried))), points[a], points[b], svg.ACCENT, 4)
         total, middle = (

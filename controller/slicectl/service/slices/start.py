@@ -65,7 +65,7 @@ def _why_not_yet(controller: Controller, books: Books, slice_: Slice) -> str:
             )
         return f"waiting to be moved, since {faults}"
     own = slice_.holds()
-    return _WAITING * bool(overbooked(inventory_of(books).substrate, own, books.used(controller.now()) - own))
+    return _WAITING if overbooked(inventory_of(books).substrate, own, books.used(controller.now()) - own) else ""
 
 
 def _under(slice_: Slice) -> set[str]:
