@@ -6,7 +6,7 @@ import pytest
 from slicectl.calls.slices import ListEvents
 from slicectl.client.remote import RemoteService
 from slicectl.client.service import every_page
-from slicectl.documents.base import as_json
+from slicectl.replies.base import as_json
 from tests.support.command import eventually
 from tests.support.files import BULK, PAIR, RING, TOO_WIDE
 

@@ -13,8 +13,8 @@ from slicectl.model.request import Node
 from slicectl.model.usage import booked
 from slicectl.model.verifier import overbooked, verify
 from slicectl.reconfigure import terms
+from slicectl.reconfigure.make_room import make_room
 from slicectl.reconfigure.planner import plan_moves
-from slicectl.reconfigure.room import make_room
 from slicectl.reconfigure.terms import Aim, Policy, Tenant
 from tests.support.models import request, requests, ring, substrates
 

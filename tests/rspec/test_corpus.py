@@ -16,9 +16,9 @@ from slicectl.model.federation import joined
 from slicectl.model.inventory import Inventory
 from slicectl.model.snapshot import Snapshot
 from slicectl.model.verifier import verify
-from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.manifest import write_manifest
 from slicectl.rspec.reader import expect_advertisement, expect_request
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.service.requests.orders import Choices
 from slicectl.service.requests.planning import propose
 from slicectl.settings.config import Config

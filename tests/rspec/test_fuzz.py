@@ -16,10 +16,10 @@ from slicectl.model.allocation import Allocation
 from slicectl.model.errors import BadInput
 from slicectl.model.inventory import Domain, HostsFile, Inventory
 from slicectl.model.snapshot import Snapshot
-from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.manifest import write_manifest
 from slicectl.rspec.reader import expect_advertisement, read_rspec
-from slicectl.rspec.reading import Advertisement
+from slicectl.rspec.results import Advertisement
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.service.requests.orders import Choices
 from slicectl.service.requests.planning import propose
 from slicectl.settings.config import Config

@@ -1,7 +1,7 @@
 """A caller of the service in this process, who gets what the JSON would hold."""
 
 from slicectl.client.service import every_page
-from slicectl.documents.base import Page, as_json
+from slicectl.replies.base import Page, as_json
 from slicectl.service.controller import current_inventory
 from slicectl.service.describe.slices import describe_slice
 from slicectl.service.local import LocalService

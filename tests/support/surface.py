@@ -14,13 +14,13 @@ from pydantic import BaseModel
 
 from slicectl import research
 from slicectl.cli.main import command_line, main
+from slicectl.fair_use.workers import Workers
 from slicectl.server.app import make_app
 from slicectl.server.metrics import Metrics
+from slicectl.service.background.scheduler import Scheduler
 from slicectl.service.controller import Controller
-from slicectl.service.schedule.scheduler import Scheduler
 from slicectl.settings.config import Config
 from slicectl.settings.hosts_file import HostsFileKeys
-from slicectl.sharing.workers import Workers
 from tests.support.files import PAIR, RING, TOO_WIDE, TRACE, request, services
 
 # Fields whose keys are data.

@@ -6,14 +6,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from slicectl.documents.base import as_json
 from slicectl.inputs.files import read_source
 from slicectl.model.errors import BadInput
 from slicectl.model.substrate import SLIVER_TYPE, Substrate
-from slicectl.rspec.advertise import write_advertisement
+from slicectl.replies.base import as_json
 from slicectl.rspec.reader import expect_advertisement, expect_request
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.service.controller import Controller
-from slicectl.web import verdicts
+from slicectl.web import editor_checks
 from slicectl.web.request_sketches import request_text, sketch_of_request
 from slicectl.web.sketches import Sketch
 from slicectl.web.testbed_sketches import advertisement_text, sketch_of_substrate
@@ -33,12 +33,12 @@ def test_every_hint_that_can_be_applied_makes_it_fit(cli):
         request("a", inside={"a": '<s:size cores="12"/>'}),
     ]
     for text in asked:
-        hints = as_json(verdicts.of_request(controller, text, (None, None), UTC, False))["hints"]
+        hints = as_json(editor_checks.of_request(controller, text, (None, None), UTC, False))["hints"]
         assert hints, text
         for hint in hints:
             assert "--" not in hint["text"]
             assert as_json(
-                verdicts.of_request(controller, request_text(Sketch(**hint["sketch"])), (None, None), UTC, False)
+                editor_checks.of_request(controller, request_text(Sketch(**hint["sketch"])), (None, None), UTC, False)
             )["fits"], hint["text"]
             applied += 1
     assert applied > len(asked)

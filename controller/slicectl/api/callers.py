@@ -8,10 +8,10 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import HTTPConnection
 
+from slicectl.fair_use.solvers import Solve
+from slicectl.fair_use.workers import Workers
 from slicectl.service.local import LocalService
 from slicectl.service.sessions import bearer
-from slicectl.sharing.solvers import Solve
-from slicectl.sharing.workers import Workers
 
 T = TypeVar("T")
 

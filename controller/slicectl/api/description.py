@@ -7,12 +7,12 @@ from typing import Annotated, Any
 from fastapi import Path, Query
 from pydantic import ConfigDict, create_model
 
-from slicectl.api.replies import TAR, XML
+from slicectl.api.responses import TAR, XML
 from slicectl.calls.base import Call, Right, Route, wire_name
 from slicectl.calls.requests import DryRun, Submit
-from slicectl.documents.base import ErrorDocument, listed
-from slicectl.documents.placements import PlannedDryRun, RefusedDryRun
-from slicectl.documents.slices import RefusedSlice, SliceDocument
+from slicectl.replies.base import ErrorDocument, listed
+from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
+from slicectl.replies.slices import RefusedSlice, SliceDocument
 
 Responses = dict[int | str, dict[str, Any]]
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from slicectl.api.callers import Crew, service_for
-from slicectl.api.replies import error_document, error_reply, reply
+from slicectl.api.responses import error_document, error_reply, reply
 from slicectl.calls.slices import Exec
 from slicectl.model.errors import BadInput, Busy, Forbidden, SlicectlError, StoreFailure
 from slicectl.model.streams import Streams, Terminal

@@ -11,20 +11,20 @@ from starlette.concurrency import run_in_threadpool
 
 from slicectl.api.callers import Asker, Caller, Crew, Pusher, answer_to
 from slicectl.api.description import BODY, XML_BODY, description, parameter, parameters, responses
-from slicectl.api.replies import reply, reply_with
+from slicectl.api.responses import reply, reply_with
 from slicectl.calls.base import Call, Route, Waits
 from slicectl.calls.catalogue import all_calls
 from slicectl.calls.requests import Placing, Submit
-from slicectl.documents.base import as_json
-from slicectl.documents.placements import RefusalDocument
-from slicectl.documents.slices import Submitted
+from slicectl.fair_use.workers import Workers
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES, unpacked
 from slicectl.inputs.text import Source
 from slicectl.model.slice import State
+from slicectl.replies.base import as_json
+from slicectl.replies.placements import RefusalDocument
+from slicectl.replies.slices import Submitted
 from slicectl.service.controller import Controller
 from slicectl.service.local import LocalService, authorize
 from slicectl.service.requests.orders import choices_of
-from slicectl.sharing.workers import Workers
 
 
 def rest_router() -> APIRouter:

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from slicectl.calls.base import LARGEST_NUMBER, MOST_ON_A_PAGE, Call, NotSent, Right, Route, Waits
-from slicectl.documents.reconfiguration import OnMove, PauseDocument, PlanDocument, ScheduleDocument, UndrainDocument
-from slicectl.documents.slices import SliceDocument
+from slicectl.replies.reconfiguration import OnMove, PauseDocument, PlanDocument, ScheduleDocument, UndrainDocument
+from slicectl.replies.slices import SliceDocument
 
 
 class Moving(Call[PlanDocument]):

@@ -6,9 +6,9 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from slicectl.calls.base import SHELL_ONLY, Call, NotSent, Right, Route, Uploaded, Waits
-from slicectl.documents.placements import PlannedDryRun, RefusedDryRun
-from slicectl.documents.slices import SliceDocument, Submitted
 from slicectl.embed.settings import Preset, Rounding, Solver
+from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
+from slicectl.replies.slices import SliceDocument, Submitted
 
 
 class Placing(BaseModel):

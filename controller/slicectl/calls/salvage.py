@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from slicectl.calls.base import LARGEST_NUMBER, Call, Right, Route, Waits
-from slicectl.documents.slices import ErasedSalvage, SalvageDocument
+from slicectl.replies.slices import ErasedSalvage, SalvageDocument
 
 
 class ListSalvage(Call[list[SalvageDocument]]):

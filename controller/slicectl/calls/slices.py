@@ -3,9 +3,9 @@
 from pydantic import Field, SkipValidation
 
 from slicectl.calls.base import Call, Paged, Right, Route, Waits
-from slicectl.documents.base import Page
-from slicectl.documents.slices import AnySlice, EventDocument, SliceDocument
 from slicectl.model.streams import Streams
+from slicectl.replies.base import Page
+from slicectl.replies.slices import AnySlice, EventDocument, SliceDocument
 
 
 class ListSlices(Paged, Call[Page[AnySlice]]):
@@ -136,7 +136,7 @@ class Restart(Switch):
 class Exec(Call[int]):
     """Over REST it is a WebSocket."""
 
-    use_case = "slices.commands:run_in_guest"
+    use_case = "slices.guests:run_in_guest"
     right = Right.OWNER
 
     name: str

@@ -6,8 +6,8 @@ from typing import Annotated
 from pydantic import Field
 
 from slicectl.calls.base import Call, NotSent, Right, Route, Uploaded, Waits
-from slicectl.documents.testbed import AuditDocument, ClockDocument, InventoryDocument, InventoryUpdate, ProbeDocument
 from slicectl.inputs.text import Source
+from slicectl.replies.testbed import AuditDocument, ClockDocument, InventoryDocument, InventoryUpdate, ProbeDocument
 
 _HOSTS_FILE = NotSent("A hosts file names keys and commands on the controller, so give it in the shell there.")
 

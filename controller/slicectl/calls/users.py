@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from slicectl.calls.base import LARGEST_NUMBER, Call, Right, Route
-from slicectl.documents.users import RemovedUser, UserDocument
 from slicectl.model.user import Role
+from slicectl.replies.users import RemovedUser, UserDocument
 
 
 class ListUsers(Call[list[UserDocument]]):

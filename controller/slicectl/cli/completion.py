@@ -11,9 +11,9 @@ from slicectl.calls.testbed import ShowInventory
 from slicectl.cli import session
 from slicectl.cli.connect import open_service
 from slicectl.client.service import Service, every_page
-from slicectl.documents.slices import SliceDocument
 from slicectl.lazy import load
 from slicectl.model.errors import SlicectlError
+from slicectl.replies.slices import SliceDocument
 
 
 def _asked(names: Callable[[Service], Iterable[str]]) -> list[str]:

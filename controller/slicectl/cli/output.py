@@ -14,7 +14,7 @@ from slicectl.model.printable import printable
 
 DOES_NOT_FIT = 3
 
-_as_json = deferred("slicectl.documents.base:as_json")
+_as_json = deferred("slicectl.replies.base:as_json")
 _cell_len: Callable[[str], int] = deferred("rich.cells:cell_len")
 _folding_table = deferred("slicectl.cli.rich_output:table")
 _bar: Callable[..., AbstractContextManager[Callable[[], None]]] = deferred("slicectl.cli.rich_output:bar")

@@ -14,13 +14,13 @@ from slicectl.calls.reconfiguration import Moving
 from slicectl.calls.requests import Submit
 from slicectl.calls.slices import AwaitStart, Exec, Show
 from slicectl.client.connection import Connection, Lost, in_path, server_error
-from slicectl.documents.base import Page, listed
-from slicectl.documents.reconfiguration import PlanDocument
-from slicectl.documents.slices import AnySlice, Submitted
 from slicectl.inputs.text import Source
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Failure, SlicectlError
 from slicectl.model.slice import State
+from slicectl.replies.base import Page, listed
+from slicectl.replies.reconfiguration import PlanDocument
+from slicectl.replies.slices import AnySlice, Submitted
 
 T = TypeVar("T")
 

@@ -3,7 +3,7 @@
 from typing import Protocol, TypeVar
 
 from slicectl.calls.base import Call
-from slicectl.documents.base import Page
+from slicectl.replies.base import Page
 
 T = TypeVar("T")
 

@@ -2,12 +2,12 @@
 
 from lxml import etree
 
-from slicectl.documents.placements import PlannedDryRun
-from slicectl.documents.slices import SliceDocument
-from slicectl.documents.testbed import InventoryDocument
-from slicectl.documents.wording import method
 from slicectl.draw import svg
 from slicectl.draw.slices import placement, request_graph
+from slicectl.replies.placements import PlannedDryRun
+from slicectl.replies.slices import SliceDocument
+from slicectl.replies.testbed import InventoryDocument
+from slicectl.replies.wording import method
 
 _TOP, _BOTTOM = 44, 36
 

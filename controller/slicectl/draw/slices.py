@@ -4,10 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from slicectl.documents.placements import AllocationDocument, NamedPlacement, PlacementDocument
-from slicectl.documents.reconfiguration import MoveDocument
-from slicectl.documents.testbed import HostDocument, InventoryDocument
-from slicectl.documents.wording import rate, size
 from slicectl.draw import svg
 from slicectl.draw.labels import Room, neighbours
 from slicectl.draw.layout import Point, arrange
@@ -15,6 +11,10 @@ from slicectl.draw.svg import Picture
 from slicectl.draw.testbed import by_ends, positions
 from slicectl.model.errors import counted, some
 from slicectl.model.substrate import Kind
+from slicectl.replies.placements import AllocationDocument, NamedPlacement, PlacementDocument
+from slicectl.replies.reconfiguration import MoveDocument
+from slicectl.replies.testbed import HostDocument, InventoryDocument
+from slicectl.replies.wording import rate, size
 from slicectl.rspec.document import Element
 
 _LINKS_NAMED = 12  # of more, each is named only when it is lit

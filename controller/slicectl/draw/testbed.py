@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from slicectl.documents.testbed import CableDocument, HostDocument, InventoryDocument
-from slicectl.documents.wording import amounts, load, rate
 from slicectl.draw import svg
 from slicectl.draw.labels import Room, neighbours
 from slicectl.draw.layout import ROOMY, Point, arrange
 from slicectl.draw.svg import Picture
 from slicectl.model.errors import counted
+from slicectl.replies.testbed import CableDocument, HostDocument, InventoryDocument
+from slicectl.replies.wording import amounts, load, rate
 from slicectl.rspec.document import Element
 
 MOST_HOSTS = 5000

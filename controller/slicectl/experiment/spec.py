@@ -13,7 +13,7 @@ from slicectl.experiment.distributions import Distribution, parse_distribution
 from slicectl.inputs.settings import Count, LowerCase, Number, Section, Share, read_with
 from slicectl.model.errors import BadInput
 from slicectl.model.units import parse_count, parse_number
-from slicectl.rspec.request import MAX_NODES
+from slicectl.rspec.read_request import MAX_NODES
 from slicectl.settings.config import Config
 from slicectl.settings.embedding import Embedding, WeightChanges
 from slicectl.settings.reconfigure import Reconfigure

@@ -17,7 +17,7 @@ from slicectl.model.errors import BadInput
 from slicectl.model.request import Link, Member, Node, Request
 from slicectl.model.substrate import Cable, Host, Kind, Substrate
 from slicectl.model.units import BANDWIDTH, CPU, INTERFACES, MEMORY, ROUTERS, STORAGE, VMS
-from slicectl.rspec.request import MAX_NODES
+from slicectl.rspec.read_request import MAX_NODES
 from slicectl.simulate.trace import REAL_UNITS, Arrival, Trace
 
 _DRAWS = 200  # at a connected graph

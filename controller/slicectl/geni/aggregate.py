@@ -11,6 +11,7 @@ from typing import Any
 
 from slicectl.calls.slices import GetManifest
 from slicectl.calls.times import When
+from slicectl.fair_use.workers import Workers
 from slicectl.geni import arguments
 from slicectl.geni.access import Caller, Grant
 from slicectl.geni.arguments import Options
@@ -22,21 +23,20 @@ from slicectl.model.allocation import Outlook, Refusal
 from slicectl.model.errors import CannotRenew, Failure, StoreFailure
 from slicectl.model.slice import RUNNING, Slice, State
 from slicectl.model.units import BANDWIDTH, format_moment
-from slicectl.rspec.advertise import write_advertisement
 from slicectl.rspec.document import GENI
 from slicectl.rspec.extension import SLICECTL
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.service.controller import Controller, current_inventory
 from slicectl.service.local import LocalService
 from slicectl.service.requests import allocations
 from slicectl.service.requests.orders import Order
 from slicectl.service.requests.submit import admit
 from slicectl.service.slices import leases
-from slicectl.service.slices.commands import unreachable_vms
 from slicectl.service.slices.delete import delete_slice
+from slicectl.service.slices.guests import unreachable_vms
 from slicectl.service.slices.leases import snapshot
 from slicectl.service.slices.look_up import one_slice
 from slicectl.service.slices.renew import renew_lease
-from slicectl.sharing.workers import Workers
 
 _WATCH_SECONDS = 0.25  # between looks at whether the caller is still there
 

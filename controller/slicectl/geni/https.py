@@ -13,6 +13,7 @@ from typing import Any
 
 from cryptography import x509
 
+from slicectl.fair_use.workers import Workers
 from slicectl.geni import rpc
 from slicectl.geni.access import Caller
 from slicectl.geni.codes import Code, Denial
@@ -21,7 +22,6 @@ from slicectl.geni.trust import read_roots, urn_of
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES
 from slicectl.inputs.tls import tls_context
 from slicectl.service.controller import Controller
-from slicectl.sharing.workers import Workers
 
 log = logging.getLogger("slicectl.requests")
 

@@ -11,9 +11,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from lxml import etree
 
-from slicectl.documents.base import instant
 from slicectl.geni.signatures import XML_ID, sign
 from slicectl.geni.trust import Urn, urn_of
+from slicectl.replies.base import instant
 
 _CLOCK_SLACK = timedelta(hours=1)
 

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from xml.parsers import expat
 
+from slicectl.fair_use.workers import Workers
 from slicectl.geni.access import Caller
 from slicectl.geni.codes import Code, Denial, denial_of
 from slicectl.geni.version2 import Version2
@@ -15,7 +16,6 @@ from slicectl.geni.version3 import Version3
 from slicectl.model.errors import BadInput, SlicectlError
 from slicectl.model.printable import printable
 from slicectl.rspec.document import xml_safe
-from slicectl.sharing.workers import Workers
 
 log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from slicectl.documents.base import instant
 from slicectl.geni.trust import Urn
 from slicectl.model.slice import HOLDING, ON_PAPER, RUNNING, Slice, State
 from slicectl.model.substrate import Substrate
+from slicectl.replies.base import instant
 from slicectl.rspec.manifest import sliver_ids
 
 

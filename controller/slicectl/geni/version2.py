@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from slicectl.documents.base import instant
 from slicectl.geni import arguments
 from slicectl.geni.access import CHANGE, LOOK
 from slicectl.geni.aggregate import Aggregate, Held
 from slicectl.geni.arguments import Options
+from slicectl.replies.base import instant
 
 _STATUSES = {"geni_ready": "ready", "geni_failed": "failed", "geni_notready": "unknown"}  # others are configuring
 _WORST_FIRST = ("failed", "configuring", "unknown", "ready")

@@ -8,7 +8,7 @@ from slicectl.model.errors import some
 from slicectl.model.plan import Trouble
 from slicectl.model.units import TENANCY
 from slicectl.reconfigure.board import Board, Option
-from slicectl.reconfigure.rework import rework
+from slicectl.reconfigure.embed_again import rework
 from slicectl.reconfigure.terms import Tenant
 
 _FREE_HOST = 2.0  # the gain of one

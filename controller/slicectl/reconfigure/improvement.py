@@ -7,7 +7,7 @@ from slicectl.model.substrate import Resource
 from slicectl.model.units import BANDWIDTH
 from slicectl.model.usage import booked
 from slicectl.reconfigure.board import Board, Option
-from slicectl.reconfigure.rework import rework
+from slicectl.reconfigure.embed_again import rework
 from slicectl.reconfigure.terms import Aim, Tenant
 
 # Tried in one run: the most promising slices, and some others, in case the first cannot be helped.

@@ -17,7 +17,7 @@ from slicectl.rspec.conform import as_geni_manifest
 from slicectl.rspec.document import GENI, Document, Element, attribute, elements, local, serialised
 from slicectl.rspec.extension import SLICECTL
 from slicectl.rspec.extras import tie_in
-from slicectl.rspec.request import element_id
+from slicectl.rspec.read_request import element_id
 
 
 def write_manifest(

@@ -9,10 +9,10 @@ from slicectl.inputs.text import Source, decode
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput
 from slicectl.rspec import extension, sfa
-from slicectl.rspec.advertisement import read_advertisement
 from slicectl.rspec.document import MAX_TAGS, Document, attribute, local
-from slicectl.rspec.reading import Advertisement, RequestReading
-from slicectl.rspec.request import element_id, read_request
+from slicectl.rspec.read_advertisement import read_advertisement
+from slicectl.rspec.read_request import element_id, read_request
+from slicectl.rspec.results import Advertisement, RequestReading
 
 MAX_HOSTS, MAX_CABLES = 50_000, 200_000
 

@@ -9,8 +9,8 @@ from lxml import etree
 from slicectl.model import units
 from slicectl.model.substrate import ANY, NAME, SITE, SLIVER_TYPE, Cable, Host, urn
 from slicectl.rspec.document import GENI, Document, Element, attribute, elements, local, named, text_of
-from slicectl.rspec.reading import Advertisement, Ignored
-from slicectl.rspec.survey import Survey
+from slicectl.rspec.results import Advertisement, Ignored
+from slicectl.rspec.substrate_builder import Survey
 
 _PLANETLAB = "http://www.planet-lab.org/resources/sfa/ext/planetlab/1"
 # MAX and ION wrapped a format of their own in SFA's root.

@@ -7,7 +7,7 @@ from slicectl.model import units
 from slicectl.model.inventory import Border
 from slicectl.model.substrate import Cable, authority, urn
 from slicectl.rspec.document import Document, Element, attribute, named, text_of
-from slicectl.rspec.survey import Survey
+from slicectl.rspec.substrate_builder import Survey
 
 _CAPACITIES = ("capacity", "maximumreservablecapacity")
 _TERABIT = 10**9  # in kbit/s. The first stitching files counted bit/s

@@ -15,8 +15,8 @@ from slicectl.model import units
 from slicectl.model.errors import BadInput, bad_place, some
 from slicectl.model.substrate import ANY, HARDWARE_TYPE, SLIVER_TYPE, Cable, Host, Kind, position, urn
 from slicectl.rspec.document import MAX_TAGS, Document
-from slicectl.rspec.reading import Advertisement
-from slicectl.rspec.survey import Survey
+from slicectl.rspec.results import Advertisement
+from slicectl.rspec.substrate_builder import Survey
 
 T = TypeVar("T")
 # networkx reports a malformed file by whatever it trips over.

@@ -13,16 +13,16 @@ from starlette.requests import ClientDisconnect
 
 from slicectl.api import exec as exec_
 from slicectl.api.callers import Caller
-from slicectl.api.replies import ERRORS, error_document, error_reply, reply, retry_advice, status_of
+from slicectl.api.responses import ERRORS, error_document, error_reply, reply, retry_advice, status_of
 from slicectl.api.routes import rest_router
 from slicectl.calls.base import MOST_ON_A_PAGE, Right
+from slicectl.fair_use.workers import Workers
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES
 from slicectl.model.errors import BadInput, SlicectlError
-from slicectl.server.gate import Gate
 from slicectl.server.metrics import Metrics
+from slicectl.server.middleware import Gate
 from slicectl.service.controller import Controller
 from slicectl.service.local import authorize
-from slicectl.sharing.workers import Workers
 from slicectl.web.console import add_console, answer_error, is_page
 
 log = logging.getLogger(__name__)

@@ -9,9 +9,9 @@ from prometheus_client.registry import Collector
 from slicectl.model.plan import PlanState, Trouble
 from slicectl.model.slice import State
 from slicectl.model.usage import utilisation
+from slicectl.service.background.scheduler import Scheduler
 from slicectl.service.controller import Controller, out_of_service
 from slicectl.service.safeguards.clock import reasons_to_hold
-from slicectl.service.schedule.scheduler import Scheduler
 
 
 class Metrics(Collector):

@@ -13,6 +13,7 @@ from functools import partial
 import anyio.to_thread
 import uvicorn
 
+from slicectl.fair_use.workers import Workers
 from slicectl.inputs.addresses import is_loopback
 from slicectl.inputs.tls import tls_context
 from slicectl.lazy import deferred
@@ -20,9 +21,8 @@ from slicectl.model.errors import BadInput, Failure
 from slicectl.server.app import make_app
 from slicectl.server.logs import start_logging
 from slicectl.server.metrics import Metrics
+from slicectl.service.background.scheduler import Scheduler
 from slicectl.service.controller import Controller
-from slicectl.service.schedule.scheduler import Scheduler
-from slicectl.sharing.workers import Workers
 
 Say = Callable[[str], None]
 

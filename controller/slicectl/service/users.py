@@ -4,12 +4,12 @@ import secrets
 from dataclasses import replace
 
 from slicectl.calls.users import AddUser, ChangeUser, ListUsers, NewToken, RemoveUser, Revoke
-from slicectl.documents.users import RemovedUser, TokenDocument, UserDocument
 from slicectl.inputs.keys import checked_keys
 from slicectl.model.errors import BadInput, Conflict, Unknown, counted, did_you_mean, quoted
 from slicectl.model.names import require_name
 from slicectl.model.slice import HOLDING
 from slicectl.model.user import User
+from slicectl.replies.users import RemovedUser, TokenDocument, UserDocument
 from slicectl.service.controller import SCHEDULER, Controller
 from slicectl.service.sessions import hashed
 from slicectl.store.books import Books

@@ -14,8 +14,8 @@ from slicectl.model.plan import Move
 from slicectl.model.substrate import Resource
 from slicectl.model.usage import Usage, booked, booked_during_move
 from slicectl.model.verifier import check_shape, overbooked
+from slicectl.reconfigure.make_room import make_room
 from slicectl.reconfigure.planner import plan_moves
-from slicectl.reconfigure.room import make_room
 from slicectl.reconfigure.terms import MEMOS_KEPT, Policy, Tenant, Testbed
 from slicectl.simulate.trace import Arrival, Trace
 from slicectl.simulate.triggers import Triggers

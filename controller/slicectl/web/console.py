@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
 from fastapi.responses import FileResponse
 
+from slicectl.web.authentication import own_path
 from slicectl.web.pages import editor, overview, reconfiguration, review, sign_in, slices
 from slicectl.web.rendering import go, page
-from slicectl.web.visitors import own_path
 
 _files = APIRouter()
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

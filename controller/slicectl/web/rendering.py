@@ -12,14 +12,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from slicectl.documents import wording
-from slicectl.documents.base import instant
 from slicectl.draw.svg import Picture
 from slicectl.model.errors import counted
 from slicectl.model.printable import printable
 from slicectl.model.slice import HOLDING, RUNNING
 from slicectl.model.units import format_duration, format_moment
-from slicectl.web.visitors import form_key
+from slicectl.replies import wording
+from slicectl.replies.base import instant
+from slicectl.web.authentication import form_key
 
 _NOTICE = "slicectl_notice"
 _LONGEST_NOTICE = 3500  # bytes, to fit a cookie

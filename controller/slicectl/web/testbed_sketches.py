@@ -5,7 +5,7 @@ from itertools import count
 
 from slicectl.draw.layout import arrange
 from slicectl.model.substrate import SLIVER_TYPE, Cable, Host, Kind, Substrate, position, short_name, urn
-from slicectl.rspec.advertise import write_advertisement
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.web.sketches import (
     End,
     Flaw,

@@ -12,16 +12,16 @@ import pytest
 import sqlalchemy as sa
 
 from slicectl.calls.slices import Review
-from slicectl.documents.base import as_json
+from slicectl.fair_use.workers import Workers
 from slicectl.model.slice import State
+from slicectl.replies.base import as_json
 from slicectl.server.app import make_app
 from slicectl.server.metrics import Metrics
+from slicectl.service.background.scheduler import Scheduler
 from slicectl.service.controller import Controller, current_inventory
 from slicectl.service.describe.placements import describe_effects
 from slicectl.service.requests.orders import Order
-from slicectl.service.schedule.scheduler import Scheduler
 from slicectl.service.slices.look_up import slices_in
-from slicectl.sharing.workers import Workers
 from tests.support.caller import Caller
 from tests.support.files import advertisement, request, source
 from tests.support.load import lengthen_queue

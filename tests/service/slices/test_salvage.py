@@ -5,8 +5,8 @@ import tarfile
 
 import pytest
 
+from slicectl.service.background import scheduler
 from slicectl.service.controller import Controller
-from slicectl.service.schedule import scheduler
 from tests.support.command import eventually, settles
 from tests.support.faults import dies_at
 from tests.support.files import PAIR, advertisement, request

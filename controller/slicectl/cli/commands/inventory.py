@@ -11,10 +11,10 @@ from slicectl.cli.connect import ask
 from slicectl.cli.options import CapacityFlags
 from slicectl.cli.output import exit_if_json, say, suggest, table, warn
 from slicectl.cli.views.testbed import show_inventory
-from slicectl.documents.testbed import InventoryUpdate
-from slicectl.documents.wording import summary
 from slicectl.inputs.files import read_source
 from slicectl.model.substrate import short_name
+from slicectl.replies.testbed import InventoryUpdate
+from slicectl.replies.wording import summary
 
 Force = Annotated[bool, Option("--force", help="Delete the slices that would no longer fit.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")]

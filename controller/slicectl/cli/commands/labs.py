@@ -9,11 +9,11 @@ from slicectl.calls.testbed import ShowInventory
 from slicectl.cli.local import open_controller
 from slicectl.cli.options import Advertisement, CapacityFlags, Command
 from slicectl.cli.output import exit_if_json, say, suggest, working
-from slicectl.documents.wording import summary
 from slicectl.inputs.files import read_source
 from slicectl.lab import image
 from slicectl.lab.tools import FOR_VMS, NEEDED, USEFUL, fetch, tools_folder
 from slicectl.model.units import read_capacities
+from slicectl.replies.wording import summary
 from slicectl.service.local import LocalService
 from slicectl.service.testbed import labs
 

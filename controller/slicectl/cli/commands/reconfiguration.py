@@ -25,9 +25,9 @@ from slicectl.cli.output import DOES_NOT_FIT, exit_if_json, say, suggest, table
 from slicectl.cli.session import flags
 from slicectl.cli.views.plans import show_move, show_stuck, show_whole_plan
 from slicectl.cli.views.slices import moment
-from slicectl.documents.reconfiguration import MoveDocument, PlanDocument
 from slicectl.model.plan import PlanState
 from slicectl.model.printable import printable
+from slicectl.replies.reconfiguration import MoveDocument, PlanDocument
 
 Apply = Annotated[bool, Option("--apply", help="Make the moves.")]
 Component = Annotated[

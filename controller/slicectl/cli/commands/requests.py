@@ -17,16 +17,16 @@ from slicectl.cli.options import TuningFlags
 from slicectl.cli.output import DOES_NOT_FIT, exit_if_json, say, suggest, warn, working
 from slicectl.cli.session import server, state_folder
 from slicectl.cli.views.slices import draw, is_to_come, lease, show_allocation, show_effect, show_guests, show_refusal
-from slicectl.documents.base import as_json
-from slicectl.documents.placements import PlannedDryRun, RefusedDryRun
-from slicectl.documents.slices import RefusedSlice
-from slicectl.documents.testbed import InventoryDocument
 from slicectl.inputs.files import read_source, replacing, require_apart
 from slicectl.inputs.keys import keys_in
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput
 from slicectl.model.slice import State as SliceState
 from slicectl.model.snapshot import Snapshot
+from slicectl.replies.base import as_json
+from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
+from slicectl.replies.slices import RefusedSlice
+from slicectl.replies.testbed import InventoryDocument
 
 # For --inventory, which alone does not go through the service.
 _plan_on: Callable[..., tuple[Snapshot, PlannedDryRun | RefusedDryRun]] = deferred(

@@ -7,14 +7,14 @@ from typer import Argument
 
 from slicectl.cli.output import exit_if_json, say, table, warn
 from slicectl.cli.views.testbed import show_inventory
-from slicectl.documents.wording import rate, size, summary
 from slicectl.inputs.files import read_source
 from slicectl.model.errors import counted
 from slicectl.model.inventory import Inventory
 from slicectl.model.snapshot import Snapshot
 from slicectl.model.substrate import short_name
+from slicectl.replies.wording import rate, size, summary
 from slicectl.rspec.reader import read_rspec
-from slicectl.rspec.reading import Advertisement, RequestReading
+from slicectl.rspec.results import Advertisement, RequestReading
 from slicectl.service.describe.placements import describe_link, describe_node
 from slicectl.service.describe.testbed import describe_inventory, describe_reading
 

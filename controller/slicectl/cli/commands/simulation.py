@@ -9,9 +9,9 @@ from slicectl.calls.times import read_duration
 from slicectl.cli.options import TuningFlags
 from slicectl.cli.output import exit_if_json, progress, say, table, warn
 from slicectl.cli.session import state_folder
-from slicectl.documents.wording import solver_name
 from slicectl.inputs.files import read_source, require_apart
 from slicectl.model.errors import counted
+from slicectl.replies.wording import solver_name
 from slicectl.service import simulation
 from slicectl.settings.config import load_config
 from slicectl.settings.embedding import Tuning

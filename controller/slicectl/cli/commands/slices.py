@@ -23,12 +23,12 @@ from slicectl.cli.views.slices import (
     time_until,
 )
 from slicectl.client.service import every_page
-from slicectl.documents.slices import AnySlice, ManifestDocument, RefusedSlice, SliceDocument
 from slicectl.model.errors import with_reason
 from slicectl.model.printable import printable
 from slicectl.model.slice import HOLDING
 from slicectl.model.slice import State as SliceState
 from slicectl.model.units import format_duration
+from slicectl.replies.slices import AnySlice, ManifestDocument, RefusedSlice, SliceDocument
 
 _OVERDUE = "its lease has ended: `serve` or `verify --repair` will remove it"
 

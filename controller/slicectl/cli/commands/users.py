@@ -8,10 +8,10 @@ from slicectl.calls.users import AddUser, ChangeUser, ListUsers, NewToken, Remov
 from slicectl.cli.connect import ask
 from slicectl.cli.options import Keys
 from slicectl.cli.output import exit_if_json, say, table
-from slicectl.documents.users import UserDocument
 from slicectl.inputs.keys import keys_in
 from slicectl.model.errors import counted
 from slicectl.model.user import Role
+from slicectl.replies.users import UserDocument
 
 UserName = Annotated[str, Argument(metavar="NAME", help="The user's name.")]
 

@@ -2,9 +2,9 @@
 
 from slicectl.cli.output import say, table
 from slicectl.cli.views.slices import moment
-from slicectl.documents.reconfiguration import MoveDocument, PlanDocument
-from slicectl.documents.wording import route
 from slicectl.model.errors import counted, with_reason
+from slicectl.replies.reconfiguration import MoveDocument, PlanDocument
+from slicectl.replies.wording import route
 
 _SHIFTS_SHOWN = 8
 

@@ -6,16 +6,6 @@ from pathlib import Path
 from typing import TypeGuard
 
 from slicectl.cli.output import say, table, warn
-from slicectl.documents.placements import (
-    AllocationDocument,
-    EffectDocument,
-    PlannedDryRun,
-    RefusalDocument,
-    RefusedDryRun,
-)
-from slicectl.documents.slices import AnySlice, RefusedSlice, SliceDocument
-from slicectl.documents.testbed import InventoryDocument
-from slicectl.documents.wording import OUTLOOKS, method, path, rate, size
 from slicectl.inputs.files import replacing
 from slicectl.lazy import deferred
 from slicectl.model.allocation import Outlook
@@ -23,6 +13,16 @@ from slicectl.model.errors import quoted
 from slicectl.model.printable import printable
 from slicectl.model.slice import RUNNING
 from slicectl.model.units import format_moment
+from slicectl.replies.placements import (
+    AllocationDocument,
+    EffectDocument,
+    PlannedDryRun,
+    RefusalDocument,
+    RefusedDryRun,
+)
+from slicectl.replies.slices import AnySlice, RefusedSlice, SliceDocument
+from slicectl.replies.testbed import InventoryDocument
+from slicectl.replies.wording import OUTLOOKS, method, path, rate, size
 
 _sheet: Callable[..., str] = deferred("slicectl.draw.sheet:sheet")
 _EFFECTS_SHOWN = 12

@@ -1,8 +1,8 @@
 """Inventories and RSpec files as people read them."""
 
 from slicectl.cli.output import table
-from slicectl.documents.testbed import CableDocument, HostDocument, InventoryDocument
-from slicectl.documents.wording import amounts, load, rate
+from slicectl.replies.testbed import CableDocument, HostDocument, InventoryDocument
+from slicectl.replies.wording import amounts, load, rate
 
 
 def show_inventory(inventory: InventoryDocument) -> None:

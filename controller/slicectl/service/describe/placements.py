@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from slicectl.documents.placements import (
+from slicectl.model.allocation import Allocation, Refusal
+from slicectl.model.request import Link, Node, Request
+from slicectl.model.snapshot import Proposal, Snapshot
+from slicectl.model.substrate import Substrate
+from slicectl.model.units import BANDWIDTH
+from slicectl.model.usage import Usage, booked, utilisation
+from slicectl.reconfigure.terms import Policy
+from slicectl.replies.placements import (
     AllocationDocument,
     EffectDocument,
     FlowDocument,
@@ -13,13 +20,6 @@ from slicectl.documents.placements import (
     RefusalDocument,
     RefusedDryRun,
 )
-from slicectl.model.allocation import Allocation, Refusal
-from slicectl.model.request import Link, Node, Request
-from slicectl.model.snapshot import Proposal, Snapshot
-from slicectl.model.substrate import Substrate
-from slicectl.model.units import BANDWIDTH
-from slicectl.model.usage import Usage, booked, utilisation
-from slicectl.reconfigure.terms import Policy
 
 
 def describe_node(node: Node) -> NodeDocument:

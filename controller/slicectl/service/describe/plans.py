@@ -2,10 +2,10 @@
 
 from itertools import zip_longest
 
-from slicectl.documents.placements import ShiftDocument
-from slicectl.documents.reconfiguration import MoveDocument, PlanDocument
 from slicectl.model.plan import Move, Plan
 from slicectl.model.substrate import Substrate
+from slicectl.replies.placements import ShiftDocument
+from slicectl.replies.reconfiguration import MoveDocument, PlanDocument
 from slicectl.service.describe.placements import describe_placement, short_names
 
 

@@ -3,7 +3,13 @@
 import shlex
 from typing import Literal
 
-from slicectl.documents.slices import (
+from slicectl.model.access import Entrance
+from slicectl.model.inventory import Inventory
+from slicectl.model.request import Node
+from slicectl.model.salvage import Salvage
+from slicectl.model.slice import HOLDING, RUNNING, Slice
+from slicectl.model.units import format_moment
+from slicectl.replies.slices import (
     AnySlice,
     GuestDocument,
     RefusedSlice,
@@ -12,12 +18,6 @@ from slicectl.documents.slices import (
     SliceDocument,
     Submission,
 )
-from slicectl.model.access import Entrance
-from slicectl.model.inventory import Inventory
-from slicectl.model.request import Node
-from slicectl.model.salvage import Salvage
-from slicectl.model.slice import HOLDING, RUNNING, Slice
-from slicectl.model.units import format_moment
 from slicectl.service.describe.placements import describe_allocation, describe_refusal
 
 

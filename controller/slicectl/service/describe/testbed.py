@@ -1,6 +1,8 @@
 """Inventories and RSpec files as documents."""
 
-from slicectl.documents.testbed import (
+from slicectl.model.snapshot import Snapshot
+from slicectl.model.units import BANDWIDTH, TENANCY, WHOLE_HOST
+from slicectl.replies.testbed import (
     AdvertisedHost,
     AdvertisedLink,
     CableDocument,
@@ -8,9 +10,7 @@ from slicectl.documents.testbed import (
     InventoryDocument,
     ReadingDocument,
 )
-from slicectl.model.snapshot import Snapshot
-from slicectl.model.units import BANDWIDTH, TENANCY, WHOLE_HOST
-from slicectl.rspec.reading import Advertisement, RequestReading
+from slicectl.rspec.results import Advertisement, RequestReading
 from slicectl.service.describe.placements import describe_link, describe_node
 
 

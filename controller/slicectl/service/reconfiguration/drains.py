@@ -3,11 +3,11 @@
 from slicectl.calls.reconfiguration import Drain, Undrain
 from slicectl.deploy.ssh.connection import Life
 from slicectl.deploy.ssh.fencing import sign_of_life
-from slicectl.documents.reconfiguration import PlanDocument, UndrainDocument
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.plan import Outage, Trouble
 from slicectl.model.slice import HOLDING, State
 from slicectl.model.substrate import component_called
+from slicectl.replies.reconfiguration import PlanDocument, UndrainDocument
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.describe.plans import describe_plan
 from slicectl.service.reconfiguration import plans

@@ -6,13 +6,13 @@ from dataclasses import replace
 from datetime import datetime
 from math import inf
 
-from slicectl.documents.reconfiguration import OnMove
 from slicectl.model.errors import Conflict, Failure, Unknown, counted, with_reason
 from slicectl.model.plan import Move, Plan, PlanState, Trouble
 from slicectl.model.slice import ON_PAPER, RUNNING, Slice, State
 from slicectl.reconfigure.evacuation import may_be_running
 from slicectl.reconfigure.planner import plan_moves
 from slicectl.reconfigure.terms import Tenant, Testbed
+from slicectl.replies.reconfiguration import OnMove
 from slicectl.service.controller import SCHEDULER, Controller, current_inventory, inventory_of, out_of_service
 from slicectl.service.describe.plans import describe_move
 from slicectl.service.reconfiguration.fencing import fence_verdicts

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from slicectl.calls.reconfiguration import SetPriority
-from slicectl.documents.slices import SliceDocument
 from slicectl.model.errors import Conflict
 from slicectl.model.slice import HOLDING
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, current_inventory, slice_named
 from slicectl.service.describe.slices import describe_placed
 

@@ -13,9 +13,9 @@ from slicectl.calls.reconfiguration import (
     ReviewPlans,
     ShowPlan,
 )
-from slicectl.documents.reconfiguration import PauseDocument, PlanDocument, ScheduleDocument
 from slicectl.model.errors import Conflict, with_reason
 from slicectl.model.plan import Plan, PlanState
+from slicectl.replies.reconfiguration import PauseDocument, PlanDocument, ScheduleDocument
 from slicectl.service.controller import Controller, current_inventory
 from slicectl.service.describe.plans import describe_plan
 from slicectl.service.reconfiguration import plans, triggers

@@ -7,7 +7,7 @@ from slicectl.inputs.processes import see_it_through
 from slicectl.model.allocation import Allocation
 from slicectl.model.plan import Plan, PlanState, Trouble
 from slicectl.model.slice import Slice
-from slicectl.reconfigure.room import make_room
+from slicectl.reconfigure.make_room import make_room
 from slicectl.service.controller import Controller, out_of_service
 from slicectl.service.reconfiguration import plans
 from slicectl.service.reconfiguration.fencing import catch_up

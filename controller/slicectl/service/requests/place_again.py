@@ -5,12 +5,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from slicectl.calls.requests import PlaceAway
-from slicectl.documents.slices import SliceDocument
 from slicectl.embed.sites import embed_at_sites
 from slicectl.model.allocation import Allocation
 from slicectl.model.errors import Conflict, Unknown, quoted, some
 from slicectl.model.slice import Slice, State
 from slicectl.model.verifier import verify
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, current_inventory, inventory_of, out_of_service
 from slicectl.service.describe.slices import describe_placed
 from slicectl.service.slices.leases import snapshot

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from slicectl.calls.requests import DryRun
-from slicectl.documents.placements import PlannedDryRun, RefusedDryRun
 from slicectl.embed.sites import embed_at_sites, settled_at_sites
 from slicectl.embed.tailoring.tailor import Tailored, tailor
 from slicectl.inputs.text import Source
@@ -15,6 +14,7 @@ from slicectl.model.federation import joined
 from slicectl.model.inventory import Inventory
 from slicectl.model.request import Request
 from slicectl.model.snapshot import Proposal, Snapshot
+from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
 from slicectl.rspec.manifest import write_manifest
 from slicectl.rspec.reader import expect_advertisement, expect_request
 from slicectl.service.describe.placements import describe_dry_run

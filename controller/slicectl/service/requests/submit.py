@@ -8,8 +8,6 @@ from hashlib import sha256
 
 from slicectl.calls.requests import DryRun, Submit
 from slicectl.calls.times import When
-from slicectl.documents.placements import PlannedDryRun, RefusedDryRun
-from slicectl.documents.slices import Submitted
 from slicectl.inputs.keys import checked_keys
 from slicectl.inputs.processes import see_it_through
 from slicectl.inputs.text import Source
@@ -22,6 +20,8 @@ from slicectl.model.request import Request
 from slicectl.model.slice import HOLDING, Slice, State
 from slicectl.model.snapshot import Proposal, Snapshot
 from slicectl.model.verifier import verify
+from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
+from slicectl.replies.slices import Submitted
 from slicectl.service.controller import Controller, current_inventory, inventory_of, out_of_service
 from slicectl.service.describe.slices import describe_slice
 from slicectl.service.requests.logins import new_logins

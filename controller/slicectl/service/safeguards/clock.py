@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from slicectl.calls.testbed import CheckClock
-from slicectl.documents.testbed import ClockDocument
 from slicectl.inputs.uptime import boot, uptime
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Conflict, StoreFailure
 from slicectl.model.slice import HOLDING, RUNNING, Slice
 from slicectl.model.units import format_duration
+from slicectl.replies.testbed import ClockDocument
 from slicectl.service.controller import Controller
 from slicectl.service.safeguards.leadership import why_not_leading
 from slicectl.store.books import Books

@@ -1,9 +1,9 @@
 """Deleting a slice, with its files."""
 
 from slicectl.calls.slices import Delete
-from slicectl.documents.slices import SliceDocument
 from slicectl.model.errors import Conflict, Failure
 from slicectl.model.slice import HOLDING, ON_PAPER, Slice, State
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import (
     Controller,
     current_inventory,

@@ -6,8 +6,6 @@ from typing import TypeVar
 
 from slicectl.calls.base import Paged
 from slicectl.calls.slices import GetManifest, ListEvents, ListSlices, Review, Show
-from slicectl.documents.base import Page
-from slicectl.documents.slices import AnySlice, EventDocument, SliceDocument
 from slicectl.inputs.files import unpacked
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Conflict
@@ -15,6 +13,8 @@ from slicectl.model.slice import HOLDING, Slice, State
 from slicectl.model.substrate import Resource
 from slicectl.model.timeline import INSTANT
 from slicectl.model.usage import Usage
+from slicectl.replies.base import Page
+from slicectl.replies.slices import AnySlice, EventDocument, SliceDocument
 from slicectl.rspec.manifest import write_manifest
 from slicectl.service.controller import Controller, current_inventory, slice_named
 from slicectl.service.describe.placements import describe_effects
@@ -25,9 +25,7 @@ from slicectl.store.rows import WHOLE, Rows
 T = TypeVar("T")
 
 _collect_reports: Callable[[Controller, Slice], Slice] = deferred("slicectl.service.slices.services:collect_reports")
-_build_commands: Callable[[Controller, str], dict[str, str]] = deferred(
-    "slicectl.service.slices.commands:build_commands"
-)
+_build_commands: Callable[[Controller, str], dict[str, str]] = deferred("slicectl.service.slices.guests:build_commands")
 
 
 def slices_in(controller: Controller, states: Collection[State], rows: Rows = WHOLE) -> list[Slice]:

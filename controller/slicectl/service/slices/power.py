@@ -5,13 +5,13 @@ from dataclasses import replace
 from enum import StrEnum
 
 from slicectl.calls.slices import Restart, Start, Stop
-from slicectl.documents.slices import SliceDocument
 from slicectl.model.errors import Failure, quoted
 from slicectl.model.slice import Slice, State
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, require_not_shut_down, slice_named
 from slicectl.service.converge.loop import reconciled
 from slicectl.service.safeguards.leadership import require_lead
-from slicectl.service.slices.commands import once_booted, require_nodes
+from slicectl.service.slices.guests import once_booted, require_nodes
 from slicectl.service.slices.services import collect_reports
 
 

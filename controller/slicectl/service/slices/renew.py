@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 
 from slicectl.calls.slices import Renew
 from slicectl.calls.times import When, read_when
-from slicectl.documents.slices import SliceDocument
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, CannotRenew, Conflict
 from slicectl.model.slice import HOLDING, ON_HOSTS, Slice, State
 from slicectl.model.units import format_moment
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, current_inventory, require_not_shut_down, slice_named
 from slicectl.service.describe.slices import describe_placed
 from slicectl.service.safeguards.clock import require_steady_clock

@@ -1,13 +1,13 @@
 """An operator's decision on a pending slice."""
 
 from slicectl.calls.slices import Approve, AwaitStart, Reject
-from slicectl.documents.slices import SliceDocument
 from slicectl.model.errors import BadInput, Conflict, Failure
 from slicectl.model.slice import ON_PAPER, Slice, State
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, current_inventory, slice_named
 from slicectl.service.converge.loop import OWED, reconciled
 from slicectl.service.describe.slices import describe_placed
-from slicectl.service.slices.commands import once_booted
+from slicectl.service.slices.guests import once_booted
 from slicectl.service.slices.leases import lapse_holds
 from slicectl.service.slices.look_up import one_slice
 from slicectl.service.slices.start import begin

@@ -9,9 +9,9 @@ from slicectl.calls.salvage import EraseSalvage, GetSalvage, ListSalvage
 from slicectl.deploy import scripts
 from slicectl.deploy.guests.wanted import guest_uid
 from slicectl.deploy.ssh.fleet import Fleet, Job
-from slicectl.documents.slices import ErasedSalvage, SalvageDocument
 from slicectl.model.errors import BadInput, Failure, Unknown, did_you_mean, quoted
 from slicectl.model.salvage import Salvage
+from slicectl.replies.slices import ErasedSalvage, SalvageDocument
 from slicectl.service.controller import Controller, give_up_salvage, inventory_of
 from slicectl.service.converge.loop import clear_salvage
 from slicectl.service.describe.slices import describe_salvage

@@ -11,7 +11,7 @@ from slicectl.model.access import Access
 from slicectl.model.errors import Failure
 from slicectl.model.slice import RUNNING, Report, Slice
 from slicectl.service.controller import Controller
-from slicectl.service.slices.commands import whereabouts
+from slicectl.service.slices.guests import whereabouts
 from slicectl.store.books import Books
 
 _AT_ONCE = 16

@@ -7,11 +7,11 @@ from datetime import timedelta
 from math import inf
 
 from slicectl.calls.testbed import Verify
-from slicectl.documents.testbed import AuditDocument, Difference
 from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, Slice, State
 from slicectl.model.substrate import Resource
 from slicectl.model.timeline import peak
 from slicectl.model.verifier import check_shape, overbooked
+from slicectl.replies.testbed import AuditDocument, Difference
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.converge.claims import describe_mark, other_marks
 from slicectl.service.converge.loop import reconcile_everything, survey

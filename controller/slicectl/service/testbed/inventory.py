@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from slicectl.calls.testbed import ImportInventory, RemoveDomain
-from slicectl.documents.testbed import InventoryUpdate
 from slicectl.inputs.files import read_source
 from slicectl.inputs.text import Source, decode
 from slicectl.lab.lab import Lab
@@ -16,6 +15,7 @@ from slicectl.model.inventory import Domain, HostsFile, Inventory
 from slicectl.model.snapshot import Snapshot
 from slicectl.model.substrate import Substrate
 from slicectl.model.units import read_capacities
+from slicectl.replies.testbed import InventoryUpdate
 from slicectl.rspec.reader import expect_advertisement
 from slicectl.service.controller import Controller, inventory_of, out_of_service
 from slicectl.service.describe.testbed import describe_inventory

@@ -1,8 +1,8 @@
 """What the testbed has, and what of that is free."""
 
 from slicectl.calls.testbed import Advertise, ShowInventory
-from slicectl.documents.testbed import InventoryDocument
-from slicectl.rspec.advertise import write_advertisement
+from slicectl.replies.testbed import InventoryDocument
+from slicectl.rspec.write_advertisement import write_advertisement
 from slicectl.service.controller import Controller
 from slicectl.service.describe.testbed import describe_inventory
 from slicectl.service.slices.leases import snapshot

@@ -3,8 +3,8 @@
 from slicectl.calls.testbed import Probe
 from slicectl.deploy.probe import findings, probing
 from slicectl.deploy.ssh.fleet import Fleet, Job
-from slicectl.documents.testbed import ProbeDocument, Shortfall
 from slicectl.model.errors import Failure, NoHosts
+from slicectl.replies.testbed import ProbeDocument, Shortfall
 from slicectl.service.controller import Controller, inventory_of
 
 

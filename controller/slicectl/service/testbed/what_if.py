@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from slicectl.documents.base import instant
 from slicectl.model.errors import BadInput
 from slicectl.model.slice import Slice, State
 from slicectl.model.substrate import Cable, Substrate, component_called
 from slicectl.model.units import parse_kbps
+from slicectl.replies.base import instant
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.requests.refusals import is_replayable
 from slicectl.settings.config import Config

@@ -11,24 +11,24 @@ from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from slicectl.api.callers import Crew, answer_to
-from slicectl.api.replies import reply, retry_advice, status_of
+from slicectl.api.responses import reply, retry_advice, status_of
 from slicectl.calls.requests import Submit
 from slicectl.calls.times import read_when
-from slicectl.documents.base import as_json
-from slicectl.documents.slices import AnySlice, SliceDocument
 from slicectl.inputs.files import MAX_REMOTE_BYTES, unpacked
 from slicectl.inputs.text import Source, decode
 from slicectl.model.errors import BadInput, SlicectlError
 from slicectl.model.slice import State
 from slicectl.model.substrate import Kind
+from slicectl.replies.base import as_json
+from slicectl.replies.slices import AnySlice, SliceDocument
 from slicectl.service.controller import Controller, current_inventory
 from slicectl.service.local import LocalService
-from slicectl.web import verdicts
+from slicectl.web import editor_checks
+from slicectl.web.authentication import Form, SignedIn, Visitor
 from slicectl.web.rendering import download, go, page, zone_of
 from slicectl.web.request_sketches import request_text
 from slicectl.web.sketches import Sketch
 from slicectl.web.testbed_sketches import advertisement_text
-from slicectl.web.visitors import Form, SignedIn, Visitor
 
 router = APIRouter()
 
@@ -78,7 +78,7 @@ async def submit_form(request: Request, service: SignedIn, crew: Crew, fields: F
         notice, status, headers = " ".join(["Refused.", slice_.reason, *slice_.hints]), 409, {}
     async with crew.quick_calls.awaited_place(user):
         response = await run_in_threadpool(
-            _editor, request, service, fields, status, notice=verdicts.in_plain_words(notice), is_error=True
+            _editor, request, service, fields, status, notice=editor_checks.in_plain_words(notice), is_error=True
         )
     response.headers.update(headers)
     return response
@@ -105,16 +105,16 @@ def _text(controller: Controller, fields: dict[str, str]) -> str:
     return fields.get("rspec", "")
 
 
-def _verdict(fields: dict[str, str], controller: Controller) -> verdicts.Verdict:
+def _verdict(fields: dict[str, str], controller: Controller) -> editor_checks.Verdict:
     """In a solver's process."""
     try:
         text = _text(controller, fields)
     except BadInput as error:
-        return verdicts.flawed(error)
+        return editor_checks.flawed(error)
     needs_sketch, lease = "sketch" not in fields, (fields.get("start"), fields.get("for"))
     if "testbed" in fields:
-        return verdicts.of_advertisement(text, needs_sketch)
-    return verdicts.of_request(controller, text, lease, zone_of(fields), needs_sketch)
+        return editor_checks.of_advertisement(text, needs_sketch)
+    return editor_checks.of_request(controller, text, lease, zone_of(fields), needs_sketch)
 
 
 @router.post("/editor/check")

@@ -6,19 +6,19 @@ from fastapi import APIRouter, Request, Response
 
 from slicectl.calls.reconfiguration import ReviewPlans
 from slicectl.calls.testbed import ShowInventory
-from slicectl.documents.slices import SliceDocument
-from slicectl.documents.testbed import InventoryDocument
-from slicectl.documents.wording import load, rate
 from slicectl.draw.testbed import MOST_HOSTS, host_share, link_share, testbed_map
 from slicectl.model.slice import HOLDING, State
+from slicectl.replies.slices import SliceDocument
+from slicectl.replies.testbed import InventoryDocument
+from slicectl.replies.wording import load, rate
 from slicectl.service.controller import current_inventory
 from slicectl.service.describe.slices import describe_placed
 from slicectl.service.local import LocalService
 from slicectl.service.slices.counts import counts_by_state, first_in_queue, queue_length
 from slicectl.service.slices.look_up import slices_in
 from slicectl.store.rows import Rows
+from slicectl.web.authentication import Visitor
 from slicectl.web.rendering import page
-from slicectl.web.visitors import Visitor
 
 router = APIRouter()
 

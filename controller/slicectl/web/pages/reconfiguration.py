@@ -18,15 +18,15 @@ from slicectl.calls.reconfiguration import (
     ShowPlan,
     Undrain,
 )
-from slicectl.documents.reconfiguration import PlanDocument
-from slicectl.documents.testbed import InventoryDocument
 from slicectl.draw.slices import before_and_after
 from slicectl.draw.svg import Picture
 from slicectl.model.errors import Unknown, counted
+from slicectl.replies.reconfiguration import PlanDocument
+from slicectl.replies.testbed import InventoryDocument
 from slicectl.service.local import LocalService
+from slicectl.web.authentication import Form, Visitor
 from slicectl.web.pages.overview import inventory_of
 from slicectl.web.rendering import go, page
-from slicectl.web.visitors import Form, Visitor
 
 router = APIRouter(prefix="/reconfiguration")
 

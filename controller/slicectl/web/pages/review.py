@@ -10,15 +10,15 @@ from slicectl.calls.reconfiguration import ReviewPlans
 from slicectl.calls.requests import PlaceAway
 from slicectl.calls.slices import Approve, Reject, Review, Show
 from slicectl.calls.testbed import ShowInventory
-from slicectl.documents.slices import RefusedSlice
 from slicectl.draw.slices import placement, request_graph
 from slicectl.model.errors import NoHosts
 from slicectl.model.slice import State
+from slicectl.replies.slices import RefusedSlice
 from slicectl.service.local import LocalService, authorize
-from slicectl.service.slices.commands import build_commands
 from slicectl.service.slices.counts import first_in_queue, queue_length
+from slicectl.service.slices.guests import build_commands
+from slicectl.web.authentication import Form, Visitor
 from slicectl.web.rendering import go, page
-from slicectl.web.visitors import Form, Visitor
 
 router = APIRouter(prefix="/review")
 

@@ -3,8 +3,8 @@
 from fastapi import APIRouter, Request, Response
 
 from slicectl.service import sessions
+from slicectl.web.authentication import SESSION, Form, OpenForm, own_path
 from slicectl.web.rendering import go, page
-from slicectl.web.visitors import SESSION, Form, OpenForm, own_path
 
 router = APIRouter()
 

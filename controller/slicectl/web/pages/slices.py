@@ -7,25 +7,25 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Request, Response
 
-from slicectl.api.replies import tar_reply
+from slicectl.api.responses import tar_reply
 from slicectl.calls.base import LARGEST_NUMBER
 from slicectl.calls.salvage import GetSalvage, ListSalvage
 from slicectl.calls.slices import Delete, GetManifest, ListEvents, ListSlices, Renew, Show
 from slicectl.calls.times import When
 from slicectl.client.service import every_page
-from slicectl.documents.slices import AnySlice, SliceDocument
 from slicectl.draw.slices import placement, request_graph
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.moments import parse_moment
 from slicectl.model.slice import HOLDING
 from slicectl.model.units import format_duration, parse_duration
+from slicectl.replies.slices import AnySlice, SliceDocument
 from slicectl.service.controller import current_inventory
 from slicectl.service.describe.slices import describe_slice
 from slicectl.service.slices.counts import lately_ended
 from slicectl.service.slices.look_up import one_slice
+from slicectl.web.authentication import Form, Visitor
 from slicectl.web.pages.overview import inventory_of
 from slicectl.web.rendering import download, go, page, zone_of
-from slicectl.web.visitors import Form, Visitor
 
 router = APIRouter(prefix="/slices")
 

@@ -11,11 +11,11 @@ from urllib.parse import urlencode, urlsplit
 
 import pytest
 
+from slicectl.fair_use.rate_limit import RateLimit
+from slicectl.fair_use.shares import MOST_WAITING, Shares
 from slicectl.model.errors import Busy
 from slicectl.service.controller import Controller
 from slicectl.service.locks import PUSH_LOCK
-from slicectl.sharing.rate_limit import RateLimit
-from slicectl.sharing.shares import MOST_WAITING, Shares
 from tests.support.command import eventually
 from tests.support.files import PAIR, RING, request
 from tests.support.geni import Federation, code, sfa, slice_urn

@@ -9,8 +9,8 @@ from urllib.parse import quote
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
-from slicectl.documents.base import ErrorDocument, Page, as_json
 from slicectl.model import errors
+from slicectl.replies.base import ErrorDocument, Page, as_json
 
 XML, TAR = "application/xml", "application/x-tar"
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from slicectl.model.errors import some
 from slicectl.model.inventory import Border
 from slicectl.model.substrate import HARDWARE_TYPE, Cable, Host, Kind, Substrate, short_name
-from slicectl.rspec.reading import Advertisement, Ignored
+from slicectl.rspec.results import Advertisement, Ignored
 
 
 class Survey:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from pydantic import Field
 
-from slicectl.documents.base import Document, Instant
-from slicectl.documents.placements import NamedPlacement, PlacementDocument, ShiftDocument
 from slicectl.model.plan import PlanState
+from slicectl.replies.base import Document, Instant
+from slicectl.replies.placements import NamedPlacement, PlacementDocument, ShiftDocument
 
 
 class MoveDocument(NamedPlacement):

@@ -12,7 +12,7 @@ from slicectl.model.substrate import HARDWARE_TYPE, SLIVER_TYPE, Kind
 from slicectl.rspec import emulab, extension, federica, sliver_types
 from slicectl.rspec.document import Document, Element, attribute, local, named, parse_flag
 from slicectl.rspec.extras import Extras
-from slicectl.rspec.reading import Ignored, RequestReading
+from slicectl.rspec.results import Ignored, RequestReading
 
 MAX_NODES = 1000
 MAX_LINKS = 4000

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Self
 
+from slicectl.fair_use.rate_limit import RateLimit
+from slicectl.fair_use.shares import Shares
+from slicectl.fair_use.solvers import Solvers
 from slicectl.model.errors import Busy, Conflict, SlicectlError
 from slicectl.service.controller import Controller
 from slicectl.service.slices.review import start_if_approved
-from slicectl.sharing.rate_limit import RateLimit
-from slicectl.sharing.shares import Shares
-from slicectl.sharing.solvers import Solvers
 
 log = logging.getLogger(__name__)
 

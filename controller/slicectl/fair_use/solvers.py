@@ -16,6 +16,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from slicectl.fair_use.shares import Shares
 from slicectl.inputs.processes import follow_parent, interrupt, interruptible
 from slicectl.model.errors import Abandoned, Failure, SlicectlError, TimedOut
 from slicectl.model.units import format_duration
@@ -23,7 +24,6 @@ from slicectl.model.user import User
 from slicectl.service.controller import Controller
 from slicectl.settings.config import Config
 from slicectl.settings.embedding import Tuning
-from slicectl.sharing.shares import Shares
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ _SPARE = 8  # processes beyond two users' worth, so that a small request need no
 _MOST_IDLE = _CORES + 4
 _POLL_SECONDS = 0.1
 _PRELOADED = [
-    "slicectl.sharing.solvers",
+    "slicectl.fair_use.solvers",
     "slicectl.service.requests.submit",
     "slicectl.embed.explain.refusal",
     "slicectl.embed.solvers.highs",

@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from slicectl.documents.base import Document, Instant
-from slicectl.documents.placements import AllocationDocument, EffectDocument, RefusalDocument
 from slicectl.model.access import Entrance
 from slicectl.model.slice import State
+from slicectl.replies.base import Document, Instant
+from slicectl.replies.placements import AllocationDocument, EffectDocument, RefusalDocument
 
 
 class ServiceDocument(Document):

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from slicectl.documents.base import Document, Instant
 from slicectl.model.allocation import Outlook, Reason
 from slicectl.model.substrate import Kind
+from slicectl.replies.base import Document, Instant
 
 
 class NodeDocument(Document):

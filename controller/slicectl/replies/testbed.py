@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
-from slicectl.documents.base import Document, Instant
-from slicectl.documents.placements import LinkDocument, NodeDocument
 from slicectl.model.changes import Change
 from slicectl.model.plan import Trouble
 from slicectl.model.substrate import Kind
-from slicectl.rspec.reading import Ignored
+from slicectl.replies.base import Document, Instant
+from slicectl.replies.placements import LinkDocument, NodeDocument
+from slicectl.rspec.results import Ignored
 
 
 class HostDocument(Document):

@@ -15,12 +15,12 @@ from apscheduler.triggers.base import BaseTrigger
 from slicectl.inputs.uptime import uptime
 from slicectl.model.errors import Conflict, SlicectlError
 from slicectl.model.slice import ON_HOSTS
+from slicectl.service.background import webhook
 from slicectl.service.controller import Controller
 from slicectl.service.converge.loop import reconcile_everything, reconcile_idle
 from slicectl.service.reconfiguration import triggers
 from slicectl.service.safeguards.clock import reasons_to_hold
 from slicectl.service.safeguards.leadership import why_not_leading
-from slicectl.service.schedule import webhook
 from slicectl.service.slices.leases import end_leases
 from slicectl.service.slices.services import collect_all_reports
 from slicectl.service.slices.start import start_what_is_due

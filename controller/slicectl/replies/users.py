@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from slicectl.documents.base import Document, Instant
 from slicectl.model.user import Role
+from slicectl.replies.base import Document, Instant
 
 
 class TokenDocument(Document):

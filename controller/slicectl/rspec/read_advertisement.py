@@ -17,9 +17,9 @@ from slicectl.model.substrate import (
 )
 from slicectl.rspec import emulab, extension, federica, sliver_types
 from slicectl.rspec.document import Document, Element, attribute, named, parse_flag
-from slicectl.rspec.reading import Advertisement
+from slicectl.rspec.results import Advertisement
 from slicectl.rspec.stitching import add_stitching
-from slicectl.rspec.survey import Survey
+from slicectl.rspec.substrate_builder import Survey
 
 _SWITCH_WORDS = ("switch", "interconnect", "transit-net", "ethernet")
 

@@ -9,16 +9,16 @@ from typing import Annotated, Any
 from pydantic import Field, PlainSerializer
 
 from slicectl.calls.times import read_when
-from slicectl.documents import wording
-from slicectl.documents.base import Document
-from slicectl.documents.placements import PlannedDryRun
 from slicectl.inputs.text import Source
 from slicectl.model.allocation import Refusal
 from slicectl.model.errors import BadInput, counted
 from slicectl.model.request import Request
 from slicectl.model.units import format_moment
+from slicectl.replies import wording
+from slicectl.replies.base import Document
+from slicectl.replies.placements import PlannedDryRun
 from slicectl.rspec.reader import expect_advertisement, expect_request
-from slicectl.rspec.reading import RequestReading
+from slicectl.rspec.results import RequestReading
 from slicectl.service.controller import Controller
 from slicectl.service.describe.placements import describe_dry_run
 from slicectl.service.requests.orders import Choices

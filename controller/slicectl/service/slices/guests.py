@@ -10,9 +10,9 @@ from slicectl.deploy import facts, scripts
 from slicectl.deploy.guests.shell import Whereabouts, reaching
 from slicectl.deploy.steps import steps_between
 from slicectl.deploy.wanted import wanted_state
-from slicectl.documents.slices import SliceDocument
 from slicectl.model.errors import BadInput, Conflict, Failure, NoHosts, did_you_mean, some
 from slicectl.model.slice import HOLDING, RUNNING, Slice, State
+from slicectl.replies.slices import SliceDocument
 from slicectl.service.controller import Controller, current_inventory, inventory_of, slice_named
 from slicectl.service.describe.slices import describe_placed
 

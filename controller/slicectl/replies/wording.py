@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from slicectl.documents.placements import AllocationDocument, FlowDocument, NodeDocument
-from slicectl.documents.slices import SliceDocument
-from slicectl.documents.testbed import HostDocument, InventoryDocument
 from slicectl.model.errors import counted, some
 from slicectl.model.units import BANDWIDTH, CPU, MEMORY, ROUTERS, STORAGE, VMS, format_amount
+from slicectl.replies.placements import AllocationDocument, FlowDocument, NodeDocument
+from slicectl.replies.slices import SliceDocument
+from slicectl.replies.testbed import HostDocument, InventoryDocument
 
 OUTLOOKS = {
     "never": "it cannot fit on this testbed, even with nothing else booked.",

@@ -7,11 +7,11 @@ from html import escape
 
 import httpx
 
-from slicectl.documents.base import as_json
-from slicectl.documents.slices import EventDocument
 from slicectl.model.errors import Failure
 from slicectl.model.printable import printable
 from slicectl.model.slice import Event
+from slicectl.replies.base import as_json
+from slicectl.replies.slices import EventDocument
 from slicectl.service.controller import Controller
 from slicectl.service.safeguards.clock import steady_now
 from slicectl.store.rows import Rows

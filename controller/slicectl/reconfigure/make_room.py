@@ -14,7 +14,7 @@ from slicectl.model.units import BANDWIDTH
 from slicectl.model.usage import booked
 from slicectl.model.verifier import verify
 from slicectl.reconfigure.board import Board, Option
-from slicectl.reconfigure.rework import rework
+from slicectl.reconfigure.embed_again import rework
 from slicectl.reconfigure.terms import Policy, Tenant, Testbed
 
 _TENANTS_TRIED = 4  # for each resource that is short
