@@ -256,4 +256,4 @@ class Steps:
                 self._take_over(may_die=False)
             self._rig.waited += timedelta(minutes=6)
             self._promises.check()
-        raise Broken(f"repairs do not come to rest: {ran.out}")
+        raise Broken(f"repairs do not come to rest: {ran.out}{self._rig.run('events').out[-8000:]}")

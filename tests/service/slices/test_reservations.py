@@ -174,3 +174,15 @@ def test_waiting_for_review_does_not_eat_a_lease_where_there_is_room(lab, clock)
     assert minutes_left(lab.json("approve", "free", "--revision", revision)) == 60
     assert minutes_left(lab.json("approve", "hemmed")) == 20
     lab("verify")
+
+
+@pytest.mark.lab
+def test_a_slice_that_waits_for_review_gives_way_to_the_reservation_after_it(lab, clock):
+    lab("lab", "up", lab.file(advertisement([("a", "b", 10_000)])))
+    whole = request("xy", [("x", "y", 10_000)])
+    lab.submit("waiting", whole, "--for", "1h")
+    lab.submit("next", whole, "--start", "in 61m", "--for", "1h")
+    lab("approve", "next")
+    clock.wait(minutes=70)
+    lab("verify", "--repair", status=None)
+    assert [lab.json("show", name)["state"] for name in ("waiting", "next")] == ["expired", "active"]

@@ -94,16 +94,16 @@ def counted_from_now(controller: Controller, books: Books, slice_: Slice) -> Sli
         return slice_
     later, owner = replace(slice_, starts=now, ends=now + slice_.length), books.accounts.user(slice_.owner)
     is_limited = bool(owner and owner.role is not Role.OPERATOR)
-    latest = min(
-        (time for time, _ in obstacles_to(controller, books, later, slice_.ends, is_limited)), default=later.ends
-    )
-    return replace(later, ends=max(latest, slice_.ends)) if max(latest, slice_.ends) > now else slice_
+    obstacles = obstacles_to(controller, books, later, slice_.ends, now, is_limited)
+    ends = max(slice_.ends, min((time for time, _ in obstacles), default=later.ends))
+    return replace(later, ends=ends) if ends > now else slice_
 
 
 def obstacles_to(
-    controller: Controller, books: Books, renewed: Slice, old_end: datetime, is_limited: bool
+    controller: Controller, books: Books, renewed: Slice, old_end: datetime, now: datetime, is_limited: bool
 ) -> Iterator[tuple[datetime, str]]:
-    now, substrate, rules = controller.now(), inventory_of(books).substrate, controller.config.users
+    """`now` is the caller's: by a later reading of the clock, what is in the way already would seem yet to come."""
+    substrate, rules = inventory_of(books).substrate, controller.config.users
     extension = Hold(max(now, old_end).timestamp(), renewed.ends.timestamp(), renewed.holds())
     beside = books.bookings({component for component, _ in extension.amounts})
     others = (hold for serial, hold in beside.items() if serial != renewed.serial)

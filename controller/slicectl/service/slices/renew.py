@@ -55,9 +55,9 @@ def renew_lease(controller: Controller, name: str, when: When) -> tuple[Slice, d
 
 
 def _with_end(controller: Controller, books: Books, slice_: Slice, ends: datetime) -> Slice:
-    renewed = replace(slice_, ends=ends)
+    renewed, is_limited = replace(slice_, ends=ends), not controller.is_operator
     if ends > slice_.ends and (
-        obstacles := list(obstacles_to(controller, books, renewed, slice_.ends, not controller.is_operator))
+        obstacles := list(obstacles_to(controller, books, renewed, slice_.ends, controller.now(), is_limited))
     ):
         latest, why = min(obstacles)
         latest = max(latest.replace(microsecond=0), slice_.ends)
