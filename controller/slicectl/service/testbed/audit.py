@@ -30,7 +30,8 @@ def verify(controller: Controller, call: Verify) -> AuditDocument:
     if call.repair:
         _repair(controller)
         left, warnings = _audit(controller)
-    return AuditDocument(differences=left, repaired=[each for each in found if each not in left], warnings=warnings)
+    report = AuditDocument(differences=left, repaired=[each for each in found if each not in left])
+    return report.model_copy(update={"warnings": warnings}) if warnings else report
 
 
 def _audit(controller: Controller) -> tuple[list[Difference], list[str]]:
