@@ -94,9 +94,12 @@ def test_killing_the_leading_controller_loses_no_slice_and_repeats_no_job(lab, s
     eventually(lambda: survivor.leads(token))
     eventually(lambda: len(lab.json("list")) == 30)
     assert sorted(each["name"] for each in lab.json("list", "--all")) == sorted(answered)
-    steps = Counter((event["slice"], event["action"]) for event in lab.json("events") if event["slice"])
+    events = [event for event in lab.json("events") if event["slice"]]
+    steps = Counter((event["slice"], event["action"]) for event in events if event["action"] != "set aside")
     assert (len(answered), set(steps.values())) == (36, {1})
     assert sum(action == "expired" for _, action in steps) == 6
+    set_aside = [(event["slice"], event["detail"].split('"')[1]) for event in events if event["action"] == "set aside"]
+    assert sorted(set_aside) == sorted({(entry["slice"], entry["node"]) for entry in lab.json("salvage", "list")})
     assert lab.json("plans", "list")["plans"] == first_run
     lab("verify")
 

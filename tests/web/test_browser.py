@@ -56,7 +56,7 @@ def test_from_a_drawing_through_a_refusal_and_a_review_by_keyboard_to_an_active_
     fill(user, Slice_name="drawn", For="2h", Bandwidth="150 Mbit/s")
     press(user, "Submit")
     says(user, "pending", "h1")
-    says(user, "GMT+9", "#standing")
+    says(user, "GMT+9", "#summary")
 
     operator.get_by_role("link", name="drawn").press("Enter")  # which appears without a reload
     says(operator, "on CPLEX")
