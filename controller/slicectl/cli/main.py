@@ -139,6 +139,7 @@ def command_line() -> Any:
 def main() -> None:
     # Nothing here multiplies large matrices, and starting BLAS's threads delays every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would read every installed package's metadata
     gc.set_threshold(100_000)  # collecting while libraries load takes a tenth of a short command
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

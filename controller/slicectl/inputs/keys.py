@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from cryptography.exceptions import UnsupportedAlgorithm
-
 from slicectl.inputs.files import read_source
 from slicectl.inputs.text import Source, decode
-from slicectl.lazy import deferred
+from slicectl.lazy import deferred, load
 from slicectl.model.errors import bad_place
 
 MAX_KEYS = 100
@@ -24,7 +22,7 @@ def read_public_keys(source: Source) -> list[str]:
             keys.append(" ".join(line.split()[:2]))
             try:
                 _load_key(keys[-1].encode("ascii"))
-            except (ValueError, UnsupportedAlgorithm):
+            except (ValueError, load("cryptography.exceptions:UnsupportedAlgorithm")):
                 raise bad_place(
                     source.name, number, 'this is not a public key such as "ssh-ed25519 AAAA...".'
                 ) from None
