@@ -120,7 +120,7 @@ def test_a_stopped_guest_keeps_its_files_and_stays_stopped(ring):
     held = ring.booked()
     assert ring.finished("a", "y") == [("done", 0, "1\n")]
     assert ring("stop", "a", "y").out == 'Running: "x".\nStopped: "y".\n'
-    assert ring.json("verify", "--repair") == {"differences": [], "repaired": []}
+    assert ring.json("verify", "--repair") == {"differences": [], "repaired": [], "warnings": []}
     assert (ring.pings("a", "x", "y"), ring.booked()) == (False, held)
     assert "is stopped" in ring.guest("a", "y", "true", status=4).err
     ring("start", "a")

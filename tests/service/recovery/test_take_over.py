@@ -78,7 +78,7 @@ def test_a_restore_costs_nothing_that_was_approved_renewed_or_moved_since(ring, 
     ]
 
     assert ring.json("take-over", "--apply")["changes"] == preview["changes"]
-    assert ring.json("verify", "--repair") == {"differences": [], "repaired": []}
+    assert ring.json("verify", "--repair") == {"differences": [], "repaired": [], "warnings": []}
     for slice_ in ring.json("list"):
         same = ("state", "ends", "hosts", "routes", "guests")
         assert [slice_[field] for field in same] == [before[slice_["name"]][field] for field in same]

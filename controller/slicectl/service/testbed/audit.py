@@ -30,8 +30,7 @@ def verify(controller: Controller, call: Verify) -> AuditDocument:
     if call.repair:
         _repair(controller)
         left, warnings = _audit(controller)
-    report = AuditDocument(differences=left, repaired=[each for each in found if each not in left])
-    return report.model_copy(update={"warnings": warnings}) if warnings else report
+    return AuditDocument(differences=left, repaired=[each for each in found if each not in left], warnings=warnings)
 
 
 def _audit(controller: Controller) -> tuple[list[Difference], list[str]]:
