@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from slicectl.service.controller import Controller
+from slicectl.service.safeguards import clock as watch
+from slicectl.service.slices.leases import end_leases
 from tests.support.command import eventually, require
 from tests.support.files import PAIR, RING, advertisement, request
 
@@ -112,3 +115,22 @@ def test_the_scheduler_goes_on_through_real_jumps(ring, serve, monkeypatch):
 
     eventually(has_run_since)
     assert server.call(token, "GET", "slices/a").json()["state"] == "active"
+
+
+@pytest.mark.lab
+@pytest.mark.parametrize("checks_before", [1, 2])
+def test_a_jump_just_after_the_clock_was_checked_ends_nothing(ring, clock, monkeypatch, checks_before):
+    ring.deploy("running", PAIR, "--for", "2h")
+    ring.submit("waiting", request("x"))
+    sound, found = watch.jump, []
+
+    def check_and_jump(controller):
+        found.append(sound(controller))
+        if len(found) == checks_before:
+            clock.jump(days=400)
+        return found[-1]
+
+    monkeypatch.setattr(watch, "jump", check_and_jump)
+    end_leases(Controller(ring.state, "scheduler"))
+    clock.jump(days=-400)
+    assert [each["state"] for each in ring.json("list", "--all")] == ["active", "pending"]

@@ -95,6 +95,12 @@ def reasons_to_hold(controller: Controller) -> list[str]:
         return list(filter(None, [why_not_leading(books), in_words(step) if step else None]))
 
 
+def now_unless_held(controller: Controller) -> datetime | None:
+    """The time to end things by. It is read before the check, since the clock may jump just after that."""
+    now = controller.now()
+    return None if reasons_to_hold(controller) else now
+
+
 def clock(controller: Controller, call: CheckClock) -> ClockDocument:
     if call.shift and not call.accept:
         raise BadInput("--shift goes with --accept.")

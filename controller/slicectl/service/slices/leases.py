@@ -15,7 +15,7 @@ from slicectl.service.controller import (
     inventory_of,
     out_of_service,
 )
-from slicectl.service.safeguards.clock import reasons_to_hold
+from slicectl.service.safeguards.clock import now_unless_held
 from slicectl.store.books import Books
 
 
@@ -38,20 +38,21 @@ def hold_lapses(controller: Controller, slice_: Slice) -> datetime:
 
 def lapse_holds(controller: Controller) -> None:
     """Needs no host, so every command that relies on free capacity does it first. It warns of leases that end soon."""
-    if reasons_to_hold(controller):
+    if (now := now_unless_held(controller)) is None:
         return
-    now, clock = controller.now(), controller.unattended()
+    clock = controller.unattended()
     submitted_by = now - controller.config.leases.review_within
     with controller.store.reading() as books:
-        if not (books.lapsed(now, submitted_by) or _to_be_warned(controller, books)):
+        if not (books.lapsed(now, submitted_by) or _to_be_warned(controller, books, now)):
             return
     with controller.store.writing() as books:
         for slice_ in books.lapsed(now, submitted_by):
-            if hold_lapses(controller, later := counted_from_now(controller, books, slice_)) > now and later != slice_:
+            later = counted_from(controller, books, slice_, now)
+            if hold_lapses(controller, later) > now and later != slice_:
                 books.save(later)
             else:
                 clock.advance(books, slice_, State.EXPIRED, _why_lapsed(slice_))
-        for slice_ in _to_be_warned(controller, books):
+        for slice_ in _to_be_warned(controller, books, now):
             kept = format_duration(controller.config.leases.keep_files)
             detail = f"its lease ends at {format_moment(slice_.ends)}; its files are then set aside for {kept}"
             clock.record(books, slice_.name, "expiring", detail)
@@ -64,9 +65,9 @@ def _why_lapsed(slice_: Slice) -> str:
     return "it was not provisioned in time" if slice_.provision_by else "it was not reviewed in time"
 
 
-def _to_be_warned(controller: Controller, books: Books) -> list[Slice]:
+def _to_be_warned(controller: Controller, books: Books, now: datetime) -> list[Slice]:
     """A short lease gets its warning halfway."""
-    now, notice = controller.now(), controller.config.leases.warn_before
+    notice = controller.config.leases.warn_before
     return [
         each
         for each in books.ending(RUNNING, now + notice)
@@ -76,20 +77,19 @@ def _to_be_warned(controller: Controller, books: Books) -> list[Slice]:
 
 def end_leases(controller: Controller) -> None:
     """Marks slices whose time is up. They hold their capacity until their hosts have been cleaned."""
-    if reasons_to_hold(controller):
+    if (now := now_unless_held(controller)) is None:
         return
     lapse_holds(controller)
     with controller.store.writing() as books:
         for slice_ in books.slices(ON_HOSTS - {State.RELEASING}):
-            if slice_.ends <= controller.now():
+            if slice_.ends <= now:
                 controller.advance(books, slice_, State.RELEASING, "its lease ended", fate=State.EXPIRED)
-        stale = [entry for entry in books.salvage.kept() if entry.until <= controller.now()]
+        stale = [entry for entry in books.salvage.kept() if entry.until <= now]
         give_up_salvage(controller, books, stale, "their time ran out")
 
 
-def counted_from_now(controller: Controller, books: Books, slice_: Slice) -> Slice:
+def counted_from(controller: Controller, books: Books, slice_: Slice, now: datetime) -> Slice:
     """A lease without fixed dates loses no time by waiting, as far as other bookings and its owner's quota allow."""
-    now = controller.now()
     if not slice_.length or slice_.starts > now:
         return slice_
     later, owner = replace(slice_, starts=now, ends=now + slice_.length), books.accounts.user(slice_.owner)

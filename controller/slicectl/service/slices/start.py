@@ -10,9 +10,9 @@ from slicectl.model.slice import Slice, State
 from slicectl.model.verifier import overbooked
 from slicectl.service.controller import Controller, inventory_of, out_of_service
 from slicectl.service.converge.loop import reconcile_idle
-from slicectl.service.safeguards.clock import reasons_to_hold, require_steady_clock
+from slicectl.service.safeguards.clock import now_unless_held, require_steady_clock
 from slicectl.service.safeguards.leadership import require_lead
-from slicectl.service.slices.leases import counted_from_now
+from slicectl.service.slices.leases import counted_from
 from slicectl.service.slices.services import fetch_all, keep_downloads
 from slicectl.store.books import Books
 
@@ -44,7 +44,7 @@ def begin(controller: Controller, seen: Slice) -> Slice:
             return controller.advance(books, slice_, State.APPROVED, why_not) if is_news else slice_
         reason = "approved" if slice_.state is State.PENDING else "its lease has begun"
         attempts = slice_.attempts + 1 if _starts_by_itself(slice_) else 0
-        slice_ = counted_from_now(controller, books, keep_downloads(books, slice_, fetched))
+        slice_ = counted_from(controller, books, keep_downloads(books, slice_, fetched), controller.now())
         return controller.advance(books, slice_, State.DEPLOYING, reason, attempts=attempts, length=None)
 
 
@@ -76,9 +76,8 @@ def _under(slice_: Slice) -> set[str]:
 
 
 def start_what_is_due(controller: Controller) -> None:
-    if reasons_to_hold(controller):
+    if (now := now_unless_held(controller)) is None:
         return
-    now = controller.now()
     with controller.store.reading() as books:
         due = [each for each in books.slices([State.APPROVED]) if (each.retry_at or each.starts) <= now < each.ends]
     begun = (begin(controller, _clear_of_faults(controller, each)) for each in due)
