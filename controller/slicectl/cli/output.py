@@ -27,7 +27,7 @@ def say(text: str = "") -> None:
         indent = " " * (len(text) - len(text.lstrip(" -")))
         width = max(40, shutil.get_terminal_size().columns)
         text = textwrap.fill(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
-    print(text, flush=True)
+    print(f"{text}\n", end="", flush=True)  # in one write, so that no line of a log lands within it
 
 
 def exit_if_json(reply: object, status: int = 0) -> None:
