@@ -134,3 +134,23 @@ def test_a_jump_just_after_the_clock_was_checked_ends_nothing(ring, clock, monke
     end_leases(Controller(ring.state, "scheduler"))
     clock.jump(days=-400)
     assert [each["state"] for each in ring.json("list", "--all")] == ["active", "pending"]
+
+
+def test_a_jump_just_after_the_clock_was_checked_dates_no_lease(ring, clock, monkeypatch):
+    def despite_a_jump(*words):
+        with monkeypatch.context() as patch:
+            patch.setattr(watch, "jump", check_and_jump)
+            ring(*words, status=None)
+        clock.ahead = timedelta()
+
+    def check_and_jump(controller):
+        found = sound(controller)
+        clock.ahead = timedelta(days=400)
+        return found
+
+    sound = watch.jump
+    despite_a_jump("submit", ring.file(request("x")), "--name", "s", "--for", "2h")
+    for words in (["approve", "s"], ["renew", "s", "--for", "3h"]):
+        ring("clock")
+        despite_a_jump(*words)
+        assert datetime.fromisoformat(ring.json("show", "s")["ends"]) < clock.now() + timedelta(hours=4)

@@ -54,11 +54,11 @@ def submit(controller: Controller, call: Submit) -> Submitted:
 
 
 def dry_run(controller: Controller, source: Source, when: When, choices: Choices) -> tuple[Snapshot, Proposal]:
-    require_steady_clock(controller)
+    now = require_steady_clock(controller)
     limit = controller.config.embedding.time_limit
     if not controller.is_operator and (choices.tuning.time_limit or limit) > limit:
         raise BadInput(f"--time-limit: this testbed allows at most {limit.total_seconds():g}s.")
-    testbed = snapshot(controller, when.lease(controller.now(), usual_length(controller)))
+    testbed = snapshot(controller, when.lease(now, usual_length(controller)))
 
     def forbidden(request: Request, allocation: Allocation | None = None) -> Refusal | None:
         with controller.store.reading() as books:

@@ -79,9 +79,12 @@ def in_words(step: timedelta) -> str:
     )
 
 
-def require_steady_clock(controller: Controller) -> None:
+def require_steady_clock(controller: Controller) -> datetime:
+    """The time that it vouches for. That is read before the check, since the clock may jump just after."""
+    now = controller.now()
     if step := jump(controller):
         raise Conflict(in_words(step))
+    return now
 
 
 def steady_now(controller: Controller) -> datetime:
@@ -96,7 +99,7 @@ def reasons_to_hold(controller: Controller) -> list[str]:
 
 
 def now_unless_held(controller: Controller) -> datetime | None:
-    """The time to end things by. It is read before the check, since the clock may jump just after that."""
+    """The time to end things by, which is likewise read before the check."""
     now = controller.now()
     return None if reasons_to_hold(controller) else now
 

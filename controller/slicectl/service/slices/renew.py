@@ -34,14 +34,14 @@ def renew(controller: Controller, call: Renew) -> SliceDocument:
 
 def renew_lease(controller: Controller, name: str, when: When) -> tuple[Slice, datetime]:
     """The slice, and when it was to end. A length counts from now, or from its start if that is yet to come."""
-    require_steady_clock(controller)
+    now = require_steady_clock(controller)
     lapse_holds(controller)
     with controller.store.writing() as books:
         slice_ = slice_named(controller, books, name)
         if slice_.state not in HOLDING - {State.RELEASING}:
             raise Conflict(f'Slice "{name}" is {slice_.state}, and cannot be renewed. Submit it again.')
         require_not_shut_down(controller, slice_)
-        ends = when.lease(max(controller.now(), slice_.starts), usual_length(controller)).ends
+        ends = when.lease(max(now, slice_.starts), usual_length(controller)).ends
         renewed = replace(
             _with_end(controller, books, slice_, ends),
             length=slice_.length and when.length,

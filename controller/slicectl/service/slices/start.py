@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 from slicectl.lazy import deferred
 from slicectl.model.errors import Conflict, NoHosts, some
@@ -23,28 +24,29 @@ _place_anew: Callable[..., Slice] = deferred("slicectl.service.requests.place_ag
 
 def begin(controller: Controller, seen: Slice) -> Slice:
     """Takes a slice that is pending or approved as far towards `deploying` as it may go now."""
-    require_steady_clock(controller)
+    now = require_steady_clock(controller)
     with controller.store.reading() as books:
         require_lead(books)
-        access, why_not = inventory_of(books).access, _why_not_yet(controller, books, seen)
+        access, why_not = inventory_of(books).access, _why_not_yet(controller, books, seen, now)
     if access is None:
         raise NoHosts(
             "There is nowhere to push: the inventory was imported without a hosts file. "
             f'"{seen.name}" stays {seen.state}. Run `slicectl inventory import AD --hosts HOSTS.yaml`.'
         )
     fetched = {} if why_not else dict(fetch_all(seen, access))
+    now = require_steady_clock(controller) if fetched else now
     with controller.store.writing() as books:
         slice_ = books.slice(seen.serial)
         if slice_.state is not seen.state:
             return slice_
         if slice_.state is State.PENDING and slice_.revision != seen.revision:
             raise Conflict(f'"{seen.name}" changed while it was being approved. Review it again.')
-        if why_not := why_not or _why_not_yet(controller, books, slice_):
+        if why_not := why_not or _why_not_yet(controller, books, slice_, now):
             is_news = (slice_.state, slice_.reason) != (State.APPROVED, why_not)
             return controller.advance(books, slice_, State.APPROVED, why_not) if is_news else slice_
         reason = "approved" if slice_.state is State.PENDING else "its lease has begun"
         attempts = slice_.attempts + 1 if _starts_by_itself(slice_) else 0
-        slice_ = counted_from(controller, books, keep_downloads(books, slice_, fetched), controller.now())
+        slice_ = counted_from(controller, books, keep_downloads(books, slice_, fetched), now)
         return controller.advance(books, slice_, State.DEPLOYING, reason, attempts=attempts, length=None)
 
 
@@ -54,8 +56,8 @@ def _starts_by_itself(slice_: Slice) -> bool:
     return slice_.state is State.APPROVED and (is_reservation or slice_.reason.startswith("waiting"))
 
 
-def _why_not_yet(controller: Controller, books: Books, slice_: Slice) -> str:
-    if slice_.starts > controller.now():
+def _why_not_yet(controller: Controller, books: Books, slice_: Slice, now: datetime) -> str:
+    if slice_.starts > now:
         return "waiting for its start"
     name, out = inventory_of(books).substrate.name, out_of_service(controller, books)
     if faults := some(f"{name(part)} is {out[part]}" for part in sorted(_under(slice_) & out.keys())):
@@ -65,7 +67,7 @@ def _why_not_yet(controller: Controller, books: Books, slice_: Slice) -> str:
             )
         return f"waiting to be moved, since {faults}"
     own = slice_.holds()
-    return _WAITING if overbooked(inventory_of(books).substrate, own, books.used(controller.now()) - own) else ""
+    return _WAITING if overbooked(inventory_of(books).substrate, own, books.used(now) - own) else ""
 
 
 def _under(slice_: Slice) -> set[str]:
