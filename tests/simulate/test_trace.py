@@ -119,8 +119,8 @@ def test_a_wrong_trace_names_the_place_and_cause(edit, message):
 
 
 def test_broken_json_names_its_line():
-    with pytest.raises(BadInput, match='line 2: not valid JSON at column 1, before "}"'):
-        read_trace(source('{"nodes": [],\n}'))
+    with pytest.raises(BadInput, match='line 2: not valid JSON at column 1, before "]"'):
+        read_trace(source('{"nodes": [],\n]'))
 
 
 PLACES = [("nodes",), ("nodes", 0), ("nodes", 0, "id"), ("nodes", 0, "cap"), ("links",), ("links", 0, "bw")]

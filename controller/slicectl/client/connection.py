@@ -1,7 +1,6 @@
 """Calls to a server, with what went wrong put into words."""
 
 import random
-import ssl
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing
@@ -9,8 +8,11 @@ from typing import Any
 from urllib.parse import quote
 
 import httpx
+from socksio import SOCKSError
 
 from slicectl.inputs.addresses import is_loopback
+from slicectl.inputs.proxies import proxy_for
+from slicectl.inputs.tls import client_context
 from slicectl.model.errors import BadInput, Failure, SlicectlError
 
 _PATIENCE_SECONDS = 600  # with a server that says to try again
@@ -55,14 +57,15 @@ class Connection:
             raise BadInput(
                 "--server needs your token: set SLICECTL_TOKEN. An operator gets it from `slicectl user add`."
             )
-        self.url, self.is_direct = url, is_loopback(base.host)
-        self.tls = ssl.create_default_context() if base.scheme == "https" else None
+        self.url, self.proxy = url, proxy_for(base.scheme, base.host, base.port)
+        self.tls = client_context() if base.scheme == "https" else None
         self.http = httpx.Client(
             base_url=base,
             headers={"Authorization": f"Bearer {token}"},
             timeout=httpx.Timeout(None, connect=15),  # a drain may take an hour
             verify=self.tls or False,
-            trust_env=not self.is_direct,
+            proxy=self.proxy,
+            trust_env=False,
         )
 
     def send(
@@ -80,7 +83,7 @@ class Connection:
                     break
         except UnicodeError:
             raise BadInput("An argument is not valid text.") from None
-        except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, SOCKSError) as error:
             advice = (
                 " If it has an authority of its own, name that in SSL_CERT_FILE." if "CERTIFICATE" in str(error) else ""
             )

@@ -20,7 +20,7 @@ def _socket(server: Connection, path: str) -> ClientConnection:
     url = str(server.http.base_url).replace("http", "ws", 1) + path
     headers, began = {"Authorization": server.http.headers["Authorization"]}, time.monotonic()
     # No pings: a command that does not read its input would hold up their answers.
-    options: dict[str, Any] = {"ssl": server.tls, "proxy": None if server.is_direct else True, "ping_interval": None}
+    options: dict[str, Any] = {"ssl": server.tls, "proxy": server.proxy, "ping_interval": None}
     while True:
         try:
             socket: ClientConnection = connect(url, additional_headers=headers, close_timeout=1, **options)

@@ -40,9 +40,10 @@ class Metrics(Collector):
         troubles = GaugeMetricFamily("slicectl_out_of_service", "Hosts and links.", labels=["trouble"])
         for trouble in Trouble:
             troubles.add_metric([trouble], out.count(trouble))
-        runs = CounterMetricFamily("slicectl_job_runs", "Of this controller's scheduler.", labels=["job", "outcome"])
-        for labels, count in self._scheduler.runs.copy().items():
-            runs.add_metric(labels, count)
+        labels = ["task", "job", "outcome"]  # Prometheus has a `job` of its own, and renames ours to `exported_job`
+        runs = CounterMetricFamily("slicectl_job_runs", "Of this controller's scheduler.", labels=labels)
+        for (task, outcome), count in self._scheduler.runs.copy().items():
+            runs.add_metric([task, task, outcome], count)
         yield GaugeMetricFamily(
             "slicectl_holding_off",
             "1 while the clock has jumped or the books do not lead.",

@@ -4,8 +4,9 @@ import time
 from http.client import HTTPException, HTTPMessage
 from typing import IO
 from urllib.error import HTTPError
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import HTTPRedirectHandler, HTTPSHandler, Request, build_opener
 
+from slicectl.inputs.tls import client_context
 from slicectl.model.access import Access
 from slicectl.model.errors import Failure
 
@@ -31,8 +32,9 @@ def fetch(url: str, access: Access, room: int) -> bytes:
     if not access.may_fetch(url):
         raise Failure("it is not on the operator's list")
     data, deadline = bytearray(), time.monotonic() + _TOTAL_SECONDS
+    opener = build_opener(_ListedRedirects(access), HTTPSHandler(context=client_context()))
     try:
-        with build_opener(_ListedRedirects(access)).open(url, timeout=_SILENT_SECONDS) as response:
+        with opener.open(url, timeout=_SILENT_SECONDS) as response:
             while chunk := response.read1(2**20):
                 data += chunk
                 if len(data) > room:

@@ -6,8 +6,11 @@ from datetime import timedelta
 from html import escape
 
 import httpx
+from socksio import SOCKSError
 
-from slicectl.model.errors import Failure
+from slicectl.inputs.proxies import proxy_for
+from slicectl.inputs.tls import client_context
+from slicectl.model.errors import BadInput, Failure
 from slicectl.model.printable import printable
 from slicectl.model.slice import Event
 from slicectl.replies.base import as_json
@@ -64,9 +67,14 @@ def _post(controller: Controller, event: Event) -> None:
     if hook.secret:
         headers["X-Slicectl-Signature"] = f"sha256={hmac.digest(hook.secret.encode(), body.encode(), 'sha256').hex()}"
     try:
-        with httpx.stream("POST", hook.url, content=body, headers=headers, timeout=_SECONDS) as reply:
+        url = httpx.URL(hook.url)
+        proxy = proxy_for(url.scheme, url.host, url.port)
+        with (
+            httpx.Client(verify=client_context(), proxy=proxy, trust_env=False, timeout=_SECONDS) as client,
+            client.stream("POST", url, content=body, headers=headers) as reply,
+        ):
             trouble = "" if reply.is_success else f"it answered {reply.status_code}"
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        trouble = str(error) or type(error).__name__
+    except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, BadInput) as error:
+        trouble = str(error).rstrip(".") or type(error).__name__
     if trouble:  # The URL is left out, since it is often a secret.
         raise Failure(f"The webhook was not told of event {event.number}, and will be tried again: {trouble}.")
