@@ -13,6 +13,7 @@ from slicectl.model.request import Node
 from slicectl.model.slice import Lease, Slice, State
 from slicectl.store.database import Store
 from slicectl.store.tables import metadata
+from tests.support import files
 from tests.support.models import request, ring
 
 
@@ -100,3 +101,17 @@ def test_what_is_booked_during_a_lease_is_the_most_at_any_of_its_moments(place):
             assert [used[host, "cpu"] for host in "ab"] == [
                 max(at(h, now, host) for h in range(starts, ends)) for host in "ab"
             ]
+
+
+@pytest.mark.postgresql
+def test_a_database_that_cannot_hold_all_text_is_refused_at_the_start(cli, cluster, database, monkeypatch):
+    def use(encoding):
+        cluster.ask(f"CREATE DATABASE {encoding} ENCODING {encoding} TEMPLATE template0")
+        monkeypatch.setenv("SLICECTL_DATABASE_URL", f"{database.rpartition('/')[0]}/{encoding}")
+
+    use("latin1")
+    assert "encoding LATIN1" in cli("inventory", "import", files.RING, status=2).err
+    use("sql_ascii")
+    cli("inventory", "import", files.RING)
+    cli.submit("s", files.request(["κόμβος"]))
+    assert list(cli.json("show", "s")["hosts"]) == ["κόμβος"]

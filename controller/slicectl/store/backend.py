@@ -24,6 +24,9 @@ class Backend(Protocol):
     def lock(self, name: str, wait: bool, shared: bool) -> AbstractContextManager[None]:
         """It belongs to the calling thread, and is freed if the process dies."""
 
+    def why_unfit(self, connection: sa.Connection) -> str | None:
+        """What is wrong with the database as it was made."""
+
     def lock_check(self) -> Check:
         """For the locks that the calling thread holds now."""
 

@@ -81,6 +81,10 @@ class Store:
                     time.sleep(_RETRY_SECONDS)
             yield
 
+    def why_unfit(self) -> str | None:
+        with self.transaction(writes=False) as connection:
+            return self.backend.why_unfit(connection)
+
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
@@ -98,6 +102,8 @@ class Store:
                 return
         if version and version > SCHEMA_VERSION:
             raise Failure(f"{self.backend.name} was written by a newer slicectl. Upgrade to open it.")
+        if not version and (why := self.why_unfit()):  # one that is in use must still open
+            raise BadInput(why)
         settings = load("alembic.config:Config")()
         settings.set_main_option("script_location", "slicectl.store:migrations")
         with self.transaction(writes=True) as connection:

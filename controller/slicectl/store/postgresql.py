@@ -17,6 +17,7 @@ _IDENTITY = (
     "SELECT system_identifier || '/' || oid FROM pg_control_system(), pg_database WHERE datname = current_database()"
 )
 _CLIENT = {"connect_timeout": "10", "keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
+_UNICODE = ("UTF8", "SQL_ASCII")  # the second keeps any bytes as they come
 
 
 def _key(name: str) -> int:
@@ -66,7 +67,7 @@ class PostgreSQL:
         self.name = url.set(query={}).render_as_string(hide_password=True)
         timeouts = ("idle_session_timeout", "idle_in_transaction_session_timeout", "tcp_user_timeout")
         options = [*(f"-c {name}={SILENCE_SECONDS}s" for name in timeouts), *url.normalized_query.get("options", ())]
-        query = {**_CLIENT, **url.query, "options": " ".join(options)}
+        query = {**_CLIENT, **url.query, "options": " ".join(options), "client_encoding": "UTF8"}
         url = url.set(drivername="postgresql+psycopg", query=query)
         try:
             self._engine = sa.create_engine(url, pool_size=4, max_overflow=4, pool_timeout=60, pool_pre_ping=True)
@@ -106,6 +107,14 @@ class PostgreSQL:
             if not session.depth:
                 self._thread.session = None
                 session.close()
+
+    def why_unfit(self, connection: sa.Connection) -> str | None:
+        if (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar_one()) in _UNICODE:
+            return None
+        return (
+            f"{self.name} has the encoding {encoding}, which cannot hold all that users write. "
+            "Make one with `createdb --encoding UTF8 --template template0`."
+        )
 
     def lock_check(self) -> Check:
         session = self._session()

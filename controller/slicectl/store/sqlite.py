@@ -53,6 +53,9 @@ class SQLite:
                 raise Taken from None
             yield
 
+    def why_unfit(self, connection: sa.Connection) -> str | None:
+        return None
+
     def lock_check(self) -> Check:
         return lambda: None  # the kernel takes no lock from a living process
 
