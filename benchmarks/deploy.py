@@ -21,6 +21,7 @@ from slicectl.lab import tools
 from slicectl.service.controller import Controller
 from slicectl.service.local import LocalService
 from tests.support.files import advertisement, request
+from tests.support.server import Server
 
 RUNS = 5
 
@@ -50,6 +51,19 @@ class Ring:
         self.run("exec", "s", "n0", "--", "ping", "-c", "1", "-w", "3", "n1")
         self.run("delete", "s")
         return seconds
+
+    def served_seconds(self) -> list[float]:
+        """Of the call alone, as the console makes it."""
+        token, times = json.loads(self.run("user", "add", "ops", "--role", "operator", "--json"))["token"], []
+        with patch.dict(os.environ, SLICECTL_STATE=str(self.folder)), Server(self.folder) as server:
+            for _ in range(RUNS):
+                self.submit()
+                start = time.perf_counter()
+                assert server.call(token, "POST", "slices/s/approve").json()["state"] == "active"
+                times.append(time.perf_counter() - start)
+                self.run("exec", "s", "n0", "--", "ping", "-c", "1", "-w", "3", "n1")
+                self.run("delete", "s")
+        return times
 
     def traffic(self) -> tuple[list[dict[str, str]], int]:
         """Each round's script for each host, and the most connections that any host got."""
@@ -131,12 +145,15 @@ def one_command_each(script: str) -> list[str]:
 
 def main() -> None:
     heading("Hosts and containers", "Pushed by", "Time", "Connections to a host", "Round trips")
-    for size in (10, 100):
+    for size in (3, 10, 100):
         with ring_of(size) as ring:
             rounds, connections = ring.traffic()
             seconds = statistics.median(ring.approval_seconds() for _ in range(RUNS if size <= 10 else 3))
             row(size, "`slicectl approve`", f"{seconds:.2f} s", connections, len(rounds))
-            if size > 10:
+            if size <= 10:
+                seconds = statistics.median(ring.served_seconds())
+                row(size, "A running `serve`", f"{seconds:.2f} s", "Kept", len(rounds))
+            if size != 10:
                 continue
             split = [{host: one_command_each(script) for host, script in each.items()} for each in rounds]
             tasks = [

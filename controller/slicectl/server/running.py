@@ -1,18 +1,22 @@
 """Starts the parts, and on a signal lets each finish what it has begun."""
 
 import asyncio
+import errno
+import logging
 import os
 import signal
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 import anyio.to_thread
 import uvicorn
 
+from slicectl.deploy.ssh.idle import idle_connections
 from slicectl.fair_use.workers import Workers
 from slicectl.inputs.addresses import is_loopback
 from slicectl.inputs.tls import tls_context
@@ -24,6 +28,8 @@ from slicectl.server.metrics import Metrics
 from slicectl.service.background.scheduler import Scheduler
 from slicectl.service.controller import Controller
 
+log = logging.getLogger(__name__)
+
 Say = Callable[[str], None]
 
 _serving_geni = deferred("slicectl.geni.https:serving")  # it needs an extra
@@ -33,6 +39,8 @@ _SPARE_THREADS = 16  # for finding out who calls, which comes before any place i
 def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
     config, stopping = controller.config, threading.Event()
     start_logging(config.server.log)
+    if why := controller.store.why_unfit():
+        log.warning("%s A backup carries the books there.", why)
 
     def stop(number: int, _: object) -> None:
         if stopping.is_set():  # The books are made to survive this.
@@ -42,15 +50,23 @@ def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
     scheduler = Scheduler(controller, stopping)
-    with ExitStack() as jobs, ExitStack() as doors:  # so that the doors close first
+    with idle_connections.kept(), ExitStack() as jobs, ExitStack() as doors:  # so that the doors close first
         lines = [] if scheduler_only else list(_open_doors(controller, scheduler, stopping, doors))
         jobs.enter_context(scheduler)
         timing, when = config.reconfigure, config.reconfigure.in_words()
         doing = {"off": "", "propose": f", and proposing moves {when}", "automatic": f", and making moves {when}"}
         for line in [*lines, f"Starting and ending leases{doing[timing.mode]}. Stop with Ctrl-C."]:
             say(line)
+        _tell_systemd()
         while not stopping.wait(0.2):  # a signal that reaches another thread does not end a wait in this one
             pass
+
+
+def _tell_systemd() -> None:
+    """That it answers. Until then, `systemctl restart` waits."""
+    if address := os.environ.pop("NOTIFY_SOCKET", None):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+            systemd.sendto(b"READY=1", "\0" + address[1:] if address.startswith("@") else address)
 
 
 def _open_doors(
@@ -88,7 +104,11 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, TypeError) as error:
         number = getattr(error, "errno", None) or 0
         cause = os.strerror(number) if number > 0 else "no such address"
-        raise Failure(f"Cannot listen on {host} port {port}: {cause}. --host and --port choose another.") from None
+        advice = " If that is slicectl's own service, set `server` in config.yaml and restart it."
+        raise Failure(
+            f"Cannot listen on {host} port {port}: {cause}. --host and --port choose another."
+            + (advice if number == errno.EADDRINUSE else "")
+        ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
     return listener
 
@@ -123,6 +143,10 @@ def _serving(
     thread = threading.Thread(target=asyncio.run, args=(serve(),), name="http")
     thread.start()
     try:
+        while not server.started:
+            if not thread.is_alive():
+                raise Failure("The web server did not start. The log says why.")
+            time.sleep(0.01)
         yield
     finally:
         server.should_exit = True

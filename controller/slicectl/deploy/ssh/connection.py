@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import logging
 import os
 import select
 import socket
@@ -17,17 +16,15 @@ from typing import BinaryIO
 import paramiko
 
 from slicectl.deploy.ssh.host_keys import trusted_keys
+from slicectl.deploy.ssh.jump_hosts import JumpHosts
+from slicectl.deploy.ssh.keys import own_keys
+from slicectl.deploy.ssh.transport import BROKEN, NotForwarded, Transport
 from slicectl.model.access import Login
 from slicectl.model.errors import Failure
 from slicectl.model.streams import Streams
 
 CONNECT_SECONDS = 15
 _CHUNK = 65536
-_BROKEN = (OSError, EOFError, paramiko.SSHException)
-
-# Paramiko logs a traceback for what we report in a sentence.
-logging.getLogger("paramiko").addHandler(logging.NullHandler())
-logging.getLogger("paramiko").propagate = False
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ class Connection:
         except BaseException as error:
             said = self._proxy_said()
             self.close()
-            if not isinstance(error, (Failure, *_BROKEN)):
+            if not isinstance(error, (Failure, *BROKEN)):
                 raise
             message = str(error) if isinstance(error, Failure) else f"cannot reach {self._where}: {_cause(error)}"
             if said and "cannot reach" in message:
@@ -75,7 +72,7 @@ class Connection:
 
     def _log_in(self, login: Login) -> None:
         trusted = trusted_keys(login)
-        self._transport = paramiko.Transport(self._socket(login))
+        self._transport = Transport(self._socket(login))
         self._closing.callback(self._transport.close)
         try:
             with self._watchdog(CONNECT_SECONDS):
@@ -87,8 +84,15 @@ class Connection:
         self._transport.set_keepalive(15)
 
     def close(self) -> None:
-        with contextlib.suppress(*_BROKEN):
+        with contextlib.suppress(*BROKEN):
             self._closing.close()
+
+    def answers(self, seconds: float = CONNECT_SECONDS) -> bool:
+        """One that does not is closed."""
+        with contextlib.suppress(Failure), self._watchdog(seconds):
+            self._transport.global_request("keepalive@openssh.com")
+            return self._transport.is_active()
+        return False
 
     def run(
         self,
@@ -120,7 +124,7 @@ class Connection:
         threading.Thread(target=_feed, args=(channel, streams.read), daemon=True).start()
         _drain(channel, streams.out, streams.err)
         status = channel.recv_exit_status()
-        with contextlib.suppress(*_BROKEN):
+        with contextlib.suppress(*BROKEN):
             channel.close()
         if status < 0:
             raise Failure(f"lost the connection to {self._where} before the command ended")
@@ -140,7 +144,7 @@ class Connection:
         timer.start()
         try:
             yield
-        except (Failure, *_BROKEN) as error:
+        except (Failure, *BROKEN) as error:
             if expired.is_set():
                 raise Failure(f"no answer from {self._where} within {seconds:g} s") from None
             if isinstance(error, Failure):
@@ -151,11 +155,12 @@ class Connection:
 
     def _socket(self, login: Login) -> socket.socket | paramiko.Channel:
         if login.jump:
-            jump = Connection(login.jump)
-            self._closing.callback(jump.close)
-            ends = (login.address, login.port), ("127.0.0.1", 0)
-            self._life = Life.NOTHING
-            channel = jump._transport.open_channel("direct-tcpip", *ends, timeout=CONNECT_SECONDS)
+            jump = self._closing.enter_context(_jump_hosts.connection(login.jump))._transport
+            try:
+                channel = jump.forward(login.address, login.port, CONNECT_SECONDS)
+            except BROKEN as error:
+                self._life = Life.NOTHING if jump.is_active() and not isinstance(error, NotForwarded) else Life.UNKNOWN
+                raise
             self._life = Life.KERNEL
             return channel
         if login.proxy_command:
@@ -211,10 +216,10 @@ class Connection:
             agent = paramiko.Agent()
             self._closing.callback(agent.close)
             return list(agent.get_keys())
-        try:
-            return [paramiko.PKey.from_path(login.key)]
-        except (ValueError, TypeError, paramiko.pkey.UnknownKeyType, *_BROKEN):
-            raise Failure(f"{login.key} is not a readable private key without a passphrase") from None
+        return own_keys(login.key)
+
+
+_jump_hosts = JumpHosts(Connection)
 
 
 class GuestConnection(Connection):
@@ -225,7 +230,7 @@ class GuestConnection(Connection):
         with host._watchdog(CONNECT_SECONDS):
             channel = host._transport.open_session()
             channel.exec_command(relay)
-        self._transport = paramiko.Transport(channel)
+        self._transport = Transport(channel)
         self._closing.callback(self._transport.close)
         try:
             with self._watchdog(CONNECT_SECONDS):
@@ -255,7 +260,7 @@ def _drain(channel: paramiko.Channel, out: Callable[[bytes], object], err: Calla
 
 
 def _feed(channel: paramiko.Channel, read: Callable[[], bytes]) -> None:
-    with contextlib.suppress(ValueError, *_BROKEN):  # the command may end without reading it all
+    with contextlib.suppress(ValueError, *BROKEN):  # the command may end without reading it all
         while chunk := read():
             channel.sendall(chunk)
         channel.shutdown_write()

@@ -8,6 +8,7 @@ from multiprocessing.pool import ThreadPool
 from typing import BinaryIO, Self
 
 from slicectl.deploy.ssh.connection import Connection
+from slicectl.deploy.ssh.idle import idle_connections
 from slicectl.model.access import Access, Managed
 from slicectl.model.errors import Failure
 
@@ -38,9 +39,15 @@ class Fleet:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        with ThreadPool(_AT_ONCE) as pool:
-            pool.map(Connection.close, list(self._connections.values()), 1)
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        def let_go(host: str, connection: Connection) -> None:
+            if kind or host in self._lost:  # a command may still be running on it
+                connection.close()
+            else:
+                idle_connections.give_back(self.access.hosts[host].login, connection)
+
+        with ThreadPool(min(_AT_ONCE, len(self._connections) or 1)) as pool:
+            pool.starmap(let_go, list(self._connections.items()), 1)
 
     def give_up_on(self, reasons: Mapping[str, str]) -> None:
         self._lost |= {host: Failure(why) for host, why in reasons.items()}
@@ -81,7 +88,7 @@ class Fleet:
     def _connection(self, host: str) -> Connection | Failure:
         if host not in self._connections and host not in self._lost:
             try:
-                self._connections[host] = Connection(self.access.hosts[host].login)
+                self._connections[host] = idle_connections.take(self.access.hosts[host].login)
             except Failure as failure:
                 self._lost[host] = failure
         return self._lost.get(host) or self._connections[host]
