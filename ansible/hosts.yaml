@@ -2,5 +2,7 @@
 - name: Prepare the testbed's hosts
   hosts: slicectl_hosts
   become: "{{ not slicectl_lab | default(false) }}"
+  vars:
+    ansible_pipelining: true
   roles:
     - slicectl_host

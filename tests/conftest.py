@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from slicectl.lab.design import Design
 from slicectl.lab.lab import why_impossible
 
 pytest.register_assert_rewrite("tests.support")
@@ -43,6 +44,11 @@ def pytest_generate_tests(metafunc):
     if is_chosen or metafunc.definition.path.relative_to(ROOT).parts[1] in ("store", "service"):
         kinds = [*["sqlite"] * (not is_chosen), pytest.param("postgresql", marks=pytest.mark.slow)]
         metafunc.parametrize("database", kinds, indirect=True)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest begin first, so that no worker is left alone with them."""
+    items.sort(key=lambda item: not item.get_closest_marker("machines"))
 
 
 @pytest.fixture
@@ -89,7 +95,7 @@ def ring(lab):
 
 @pytest.fixture
 def vm_lab(lab):
-    require(why_impossible(vms=True))
+    require(why_impossible(Design(vms=True)))
 
     def up(advertisement):
         lab.configure("logins: {boot_within: 90s}")

@@ -1,7 +1,9 @@
 """The files that a lab is built from, and the hosts file that leads to it."""
 
+import os
 import shlex
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from ipaddress import IPv4Address
 from uuid import uuid4
 
@@ -10,21 +12,24 @@ import yaml
 from slicectl.deploy.guests.naming import hostname
 from slicectl.deploy.network.passive_switches import loop_closers
 from slicectl.deploy.ssh.keys import new_key_pair
-from slicectl.lab import cables
-from slicectl.model.substrate import Kind, Substrate, short_name
+from slicectl.lab import cables, tools
+from slicectl.lab.design import Design
+from slicectl.lab.images import choice
+from slicectl.lab.machines import first_boot, hardware
+from slicectl.model.errors import BadInput
+from slicectl.model.substrate import Host, Kind, Substrate, short_name
 
 _MANAGEMENT = IPv4Address("10.255.0.0")  # exists only inside the lab
 _MTU = 1600  # carries guests' 1500-byte packets in VXLAN
+_MOST_MACHINES = 32
 
+# Only where things are. StrictModes would ask of the lab's folder what it asks of a home.
 _SSHD_CONFIG = """\
 ListenAddress {address}
 HostKey /run/lab/hosts/{folder}/host_key
 PidFile /run/lab/hosts/{folder}/sshd.pid
 AuthorizedKeysFile /run/lab/key.pub .ssh/authorized_keys
-AuthenticationMethods publickey
-PermitRootLogin prohibit-password
 StrictModes no
-MaxStartups 100
 Subsystem sftp internal-sftp
 """
 
@@ -50,7 +55,73 @@ def host_folder(index: int) -> str:
     return f"host{index}"
 
 
-def _accounts(user: str, uid: int, gid: int) -> dict[str, str]:
+@dataclass(frozen=True)
+class _Place:
+    """A host, and what the lab gives it."""
+
+    host: Host
+    index: int
+    devices: dict[str, str]  # by cable, in the host's namespace
+
+    @property
+    def folder(self) -> str:
+        return host_folder(self.index)
+
+    @property
+    def address(self) -> IPv4Address:
+        """Its gateway has the one before."""
+        return _MANAGEMENT + 2 * self.index + 1
+
+    @property
+    def name(self) -> str:
+        return hostname(short_name(self.host.id))
+
+
+def lab_files(substrate: Substrate, design: Design, door: Sequence[str]) -> dict[str, str]:
+    """By path within the lab's folder."""
+    places = {
+        host.id: _Place(host, index, cables.devices_of(substrate, host.id))
+        for index, host in enumerate(substrate.hosts)
+    }
+    passive = {host.id for host in substrate.hosts if design.passive_switches and host.kind is Kind.SWITCH}
+    if design.machines:
+        _require_few([place for host, place in places.items() if host not in passive])
+    user, (key, public_key) = "lab" if os.geteuid() else "root", new_key_pair()
+    files = {"key": key, "key.pub": public_key + "\n", "known_hosts": "", **_accounts(user)}
+    blocked, entries = loop_closers(substrate, passive), {}
+    for host, place in places.items():
+        if host in passive:
+            own = {"network": _network(place, _addressing(place) + _switching(place, blocked))}
+        else:
+            host_keys = new_key_pair()
+            own = _machine(place, design, host_keys, public_key) if design.machines else _host(place, design, host_keys)
+            cards = {cable: hardware.card(number) for number, cable in enumerate(place.devices, 1)}
+            interfaces = cards if design.machines else place.devices
+            entries[host] = {"address": str(place.address), "host_key": host_keys[1], "interfaces": interfaces}
+            files["known_hosts"] += f"{place.address} {host_keys[1]}\n"
+        own["wiring"] = cables.wiring(place.devices, host in passive)
+        own["rates"] = cables.rates(substrate, place.devices, host in passive)
+        own["hostname"] = place.name
+        files |= {f"hosts/{place.folder}/{name}": text for name, text in own.items()}
+    account = {"user": "slicectl"} if design.machines else {"user": user, "sudo": False, "data_dir": "/run/disk"}
+    defaults = {**account, "key": "key", "proxy_command": shlex.join([*door, "connect", "%h", "%p"])}
+    hosts_file = {"defaults": defaults, **_catalogue(design), "hosts": entries}
+    files["hosts.yaml"] = yaml.safe_dump(hosts_file, sort_keys=False, width=1000)
+    files["network"] = _cabling(substrate, places)
+    return files
+
+
+def _require_few(machines: Sequence[_Place]) -> None:
+    advice = "With --passive-switches, a switch is no machine."
+    if len(machines) > _MOST_MACHINES:
+        raise BadInput(f"A lab holds at most {_MOST_MACHINES} machines, and this has {len(machines):,}. {advice}")
+    for place in (each for each in machines if len(each.devices) > hardware.MOST_CABLES):
+        most, count = hardware.MOST_CABLES, len(place.devices)
+        raise BadInput(f"A lab's machine has at most {most} links, and {place.name} has {count:,}. {advice}")
+
+
+def _accounts(user: str) -> dict[str, str]:
+    uid, gid = os.geteuid(), os.getegid()
     accounts = {"root": (0, 0), user: (uid, gid), "sshd": (65533, 65534), "libvirt-qemu": (64055, 64055)}
     groups = {"root": 0, user: gid, "nogroup": 65534, "libvirt-qemu": 64055, "libvirt": 64056}
     return {
@@ -61,66 +132,68 @@ def _accounts(user: str, uid: int, gid: int) -> dict[str, str]:
     }
 
 
-def _catalogue(vm_image: str | None) -> dict[str, object]:
-    if vm_image is None:
+def _catalogue(design: Design) -> dict[str, object]:
+    if not design.vms:
         return {}
-    image = {part: f"{vm_image}/{part}" for part in ("disk", "kernel", "initrd")} | {"arguments": "console=ttyS0 quiet"}
-    return {"images": {"tiny": image}, "default_image": "tiny", "guests": {"default": "vm", "container": "container"}}
+    name, image = choice.vm_image(design)
+    paths = {key: value for key, value in asdict(image).items() if value}
+    return {"images": {name: paths}, "default_image": name, "guests": {"default": "vm", "container": "container"}}
 
 
-def lab_files(
-    substrate: Substrate, passive_switches: bool, vm_image: str | None, door: Sequence[str], uid: int, gid: int
-) -> dict[str, str]:
-    """By path within the lab's folder. With the folder of an image, the lab's guests are VMs."""
-    user = "lab" if uid else "root"
-    key, public_key = new_key_pair()
-    files = {"key": key, "key.pub": public_key + "\n", **_accounts(user, uid, gid)}
-    folder = {host.id: host_folder(index) for index, host in enumerate(substrate.hosts)}
-    devices = {host.id: cables.devices_of(substrate, host.id) for host in substrate.hosts}
-    passive = {host.id for host in substrate.hosts if passive_switches and host.kind is Kind.SWITCH}
-    blocked = loop_closers(substrate, passive)
-    network, entries = ["link set dev lo up"], {}
-    for index, host in enumerate(substrate.hosts):
-        own, gateway, address = folder[host.id], _MANAGEMENT + 2 * index, _MANAGEMENT + 2 * index + 1
-        network += [
-            f"netns add {own}",
-            f"link add name {own} up type veth peer name mgmt0 netns {own}",
-            f"address add {gateway}/31 dev {own}",
+def _cabling(substrate: Substrate, places: dict[str, _Place]) -> str:
+    """For `ip`, in the lab's own namespace."""
+    lines = ["link set dev lo up"]
+    for place in places.values():
+        lines += [
+            f"netns add {place.folder}",
+            f"link add name {place.folder} up type veth peer name mgmt0 netns {place.folder}",
+            f"address add {place.address - 1}/31 dev {place.folder}",
         ]
-        wires = cables.wires(devices[host.id]).values()
-        setup = [f"link add name {wire} type ifb" for wire in wires]
-        # Without automatic IPv6 addresses, idle cables are silent and their counters show only slices.
-        setup += [f"link set dev {device} addrgenmode none" for device in ["mgmt0", *wires, *devices[host.id].values()]]
-        setup += [f"link set dev {device} up" for device in ["lo", "mgmt0", *wires, *devices[host.id].values()]]
-        setup += [f"address add {address}/31 dev mgmt0", f"route add {_MANAGEMENT}/16 via {gateway}"]
-        if host.id in passive:
-            setup += [
-                "link add name switch0 type bridge mcast_snooping 0",
-                "link set dev switch0 addrgenmode none up",
-            ]
-            setup += [
-                f"link set dev {name} master switch0"
-                for cable, name in devices[host.id].items()
-                if cable not in blocked
-            ]
-        else:
-            files[f"hosts/{own}/host_key"], host_key = new_key_pair()
-            files[f"hosts/{own}/sshd_config"] = _SSHD_CONFIG.format(address=address, folder=own)
-            entries[host.id] = {"address": str(address), "host_key": host_key, "interfaces": devices[host.id]}
-        if vm_image and host.kind is Kind.SERVER and host.available:
-            files[f"hosts/{own}/libvirtd.conf"] = _LIBVIRT_CONFIG.format(uuid=uuid4())
-            files[f"hosts/{own}/qemu.conf"] = _QEMU_CONFIG
-            files["known_hosts"] = files.get("known_hosts", "") + f"{address} {host_key}\n"
-        files[f"hosts/{own}/network"] = "\n".join(setup) + "\n"
-        files[f"hosts/{own}/wiring"] = cables.wiring(devices[host.id], host.id in passive)
-        files[f"hosts/{own}/rates"] = cables.rates(substrate, devices[host.id], host.id in passive)
-        files[f"hosts/{own}/hostname"] = hostname(short_name(host.id))
     for cable in substrate.cables:
-        a, b = (f"name {devices[end][cable.id]} netns {folder[end]} mtu {_MTU}" for end in cable.ends)
-        network.append(f"link add {a} type veth peer {b}")
-    proxy = shlex.join([*door, "connect", "%h", "%p"])
-    defaults = {"user": user, "key": "key", "sudo": False, "data_dir": "/run/disk", "proxy_command": proxy}
-    hosts_file = {"defaults": defaults, **_catalogue(vm_image), "hosts": entries}
-    files["hosts.yaml"] = yaml.safe_dump(hosts_file, sort_keys=False, width=1000)
-    files["network"] = "\n".join(network) + "\n"
+        a, b = (f"name {places[end].devices[cable.id]} netns {places[end].folder} mtu {_MTU}" for end in cable.ends)
+        lines.append(f"link add {a} type veth peer {b}")
+    return "\n".join(lines) + "\n"
+
+
+def _network(place: _Place, more: Sequence[str]) -> str:
+    """For `ip`, in the host's namespace."""
+    wires = cables.wires(place.devices).values()
+    devices = ["mgmt0", *wires, *place.devices.values()]
+    lines = [f"link add name {wire} type ifb" for wire in wires]
+    # Without automatic IPv6 addresses, idle cables are silent and their counters show only slices.
+    lines += [f"link set dev {device} addrgenmode none" for device in devices]
+    lines += [f"link set dev {device} up" for device in ["lo", *devices]]
+    return "\n".join([*lines, *more]) + "\n"
+
+
+def _addressing(place: _Place) -> list[str]:
+    return [f"address add {place.address}/31 dev mgmt0", f"route add {_MANAGEMENT}/16 via {place.address - 1}"]
+
+
+def _switching(place: _Place, blocked: Sequence[str]) -> list[str]:
+    return [
+        "link add name switch0 type bridge mcast_snooping 0",
+        "link set dev switch0 addrgenmode none up",
+        *(f"link set dev {name} master switch0" for cable, name in place.devices.items() if cable not in blocked),
+    ]
+
+
+def _host(place: _Place, design: Design, host_keys: tuple[str, str]) -> dict[str, str]:
+    files = {
+        "network": _network(place, _addressing(place)),
+        "host_key": host_keys[0],
+        "sshd_config": _SSHD_CONFIG.format(address=place.address, folder=place.folder),
+    }
+    if design.vms and place.host.kind is Kind.SERVER and place.host.available:
+        files |= {"libvirtd.conf": _LIBVIRT_CONFIG.format(uuid=uuid4()), "qemu.conf": _QEMU_CONFIG}
     return files
+
+
+def _machine(place: _Place, design: Design, host_keys: tuple[str, str], admin_key: str) -> dict[str, str]:
+    devices, image = ["mgmt0", *place.devices.values()], tools.seen_in_lab(choice.machine_image(design).folder)
+    settings = first_boot.settings(place.name, place.address, host_keys, admin_key)
+    return {
+        "network": _network(place, hardware.bridging(devices, _MTU)),
+        "power_on": hardware.power_on(place.host, place.index, len(devices), image, hardware.has_kvm()),
+        **{f"settings/{path}": text for path, text in settings.items()},
+    }

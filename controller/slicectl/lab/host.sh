@@ -53,6 +53,10 @@ if [ -e libvirtd.conf ]; then
     libvirtd --daemon
 fi
 
+if [ -e power_on ]; then
+    { sh -e power_on >qemu.log 2>&1 || true; : >off; } &
+fi
+
 [ ! -e sshd_config ] || /usr/sbin/sshd -f "$PWD/sshd_config" -E "$PWD/sshd.log"
 [ -e sshd_config ] || : >sshd.pid
 

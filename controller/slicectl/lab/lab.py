@@ -12,7 +12,10 @@ from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from slicectl.lab import cables, cgroups, door, image, tools
+from slicectl.lab import cables, cgroups, door, tools
+from slicectl.lab.design import Design
+from slicectl.lab.images import choice
+from slicectl.lab.machines import playbook
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Failure, counted
 from slicectl.model.substrate import Substrate
@@ -23,6 +26,7 @@ _host_folder: Callable[[int], str] = deferred("slicectl.lab.blueprint:host_folde
 MAX_HOSTS = 2000
 _START_SECONDS = 120
 _STOP_SECONDS = 60
+_PLAIN = Design()
 
 
 def _unshare() -> list[str]:
@@ -31,15 +35,24 @@ def _unshare() -> list[str]:
     return ["unshare", *as_user, "--mount", "--net", "--pid", "--fork"]
 
 
-def why_impossible(vms: bool = False) -> str | None:
+def why_unsuited(design: Design) -> str | None:
+    """What no fetching can give."""
     if sys.platform != "linux":
         return "a lab is made of Linux namespaces, and this machine does not run Linux"
+    if (design.vms or design.machines) and (os.geteuid() or platform.machine() != "x86_64"):
+        return "a lab with VMs or machines needs root, for their tap devices, and an x86-64 machine"
+    if design.machines and not playbook.program():
+        return "its machines are prepared with ansible-playbook, which `pipx install ansible-core` installs"
+    return None
+
+
+def why_impossible(design: Design = _PLAIN) -> str | None:
+    if why := why_unsuited(design):
+        return why
     if absent := tools.missing(tools.NEEDED):
         return f"this machine lacks {', '.join(absent)}. `slicectl lab tools` fetches them without installing anything"
-    if vms and (os.geteuid() or platform.machine() != "x86_64"):
-        return "a lab with VMs needs root, for their tap devices, and an x86-64 machine"
-    if vms and (tools.missing(tools.FOR_VMS) or not image.image_folder().exists()):
-        return "this machine lacks libvirt, QEMU or the VMs' image. `slicectl lab tools --guests vm` fetches them"
+    if tools.missing(choice.programs(design)) or not choice.is_built(design):
+        return "this machine lacks libvirt, QEMU or an image. `slicectl lab tools`, with the same flags, fetches them"
     trial = subprocess.run([*_unshare(), "mount", "-t", "proc", "proc", "/proc"], capture_output=True, text=True)
     if trial.returncode:
         return f"this user may not make namespaces ({trial.stderr.strip()}). Run it as root, or allow user namespaces"
@@ -59,16 +72,22 @@ class Lab:
         """A folder that merely has the same name is not ours to remove."""
         return (self.folder / "lab.sh").exists()
 
-    def start(self, substrate: Substrate, passive_switches: bool, vms: bool) -> None:
+    def has_machines(self) -> bool:
+        return any(self.folder.glob("hosts/*/power_on"))
+
+    def folder_of(self, host_index: int) -> Path:
+        return self.folder / "hosts" / _host_folder(host_index)
+
+    def start(self, substrate: Substrate, design: Design) -> None:
+        """Machines are switched on, and not waited for."""
         if len(substrate.hosts) > MAX_HOSTS:
             raise BadInput(f"A lab holds at most {counted(MAX_HOSTS, 'host')}.")
-        if why := why_impossible(vms):
+        if why := why_impossible(design):
             raise Failure(f"No lab can be built: {why}.")
         if self.folder.exists() and any(self.folder.iterdir()):
             raise BadInput(f"{self.folder} is in the way of the lab. Move it, or choose another state folder.")
         contents = {name: files("slicectl.lab").joinpath(name).read_text() for name in ("lab.sh", "host.sh")}
-        seen_at = f"/{image.image_folder().relative_to(tools.tools_folder())}" if vms else None
-        contents |= _lab_files(substrate, passive_switches, seen_at, self._door, os.geteuid(), os.getegid())
+        contents |= _lab_files(substrate, design, self._door)
         contents["cgroups"] = "".join(f"{hierarchy} {place}\n" for hierarchy, place in cgroups.places().items())
         try:
             self.folder.mkdir(mode=0o700, exist_ok=True)
@@ -120,8 +139,9 @@ class Lab:
     def set_rates(self, substrate: Substrate) -> None:
         """Brings the cables to their capacities. A lab that has stopped, or whose cables have no rates, is left."""
         for index, host in enumerate(substrate.hosts if self.is_running() else ()):
-            own = self.folder / "hosts" / _host_folder(index)
-            rates = cables.rates(substrate, cables.devices_of(substrate, host.id), not (own / "sshd_config").exists())
+            own = self.folder_of(index)
+            is_passive = not any((own / name).exists() for name in ("sshd_config", "power_on"))
+            rates = cables.rates(substrate, cables.devices_of(substrate, host.id), is_passive)
             if (own / "rates").exists() and (own / "rates").read_text() != rates:
                 command = [*self._door, "run", own.name, "tc", "-force", "-batch", "-"]
                 done = subprocess.run(command, input=rates, capture_output=True, text=True)

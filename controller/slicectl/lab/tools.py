@@ -4,6 +4,7 @@ Installing Debian's openssh-server or libvirt would start services and open port
 user's cache instead, and only the lab sees them, laid over /usr.
 """
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -36,10 +37,28 @@ FOR_VMS = {
     "genisoimage": "genisoimage",
     "mke2fs": "e2fsprogs",
 }
+FOR_DEBIAN = {
+    "mmdebstrap": "mmdebstrap",
+    "mke2fs": "e2fsprogs",
+    "qemu-system-x86_64": "qemu-system-x86",
+    "qemu-img": "qemu-utils",
+}
 
 
 def tools_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "slicectl" / "lab-tools"
+
+
+def images_folder() -> Path:
+    return tools_folder() / "usr/share/slicectl"
+
+
+def seen_in_lab(path: Path) -> str:
+    return f"/{path.relative_to(tools_folder())}"
+
+
+def path_of(program: str) -> str:
+    return find(program) or program
 
 
 def find(program: str) -> str | None:
@@ -70,6 +89,22 @@ def fetch(programs: Mapping[str, str]) -> list[str]:
 
 
 @contextmanager
+def building(image: Path) -> Iterator[Path | None]:
+    """An empty folder that then becomes the image. It is None if the image is there, or another process has made it."""
+    images_folder().mkdir(parents=True, exist_ok=True)
+    with (tools_folder().parent / f"{image.name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if image.exists():
+            yield None
+            return
+        with tempfile.TemporaryDirectory(dir=tools_folder().parent) as scratch:
+            (made := Path(scratch, "image")).mkdir()
+            yield made
+            run(["chmod", "-R", "a+rX", made])
+            made.rename(image)
+
+
+@contextmanager
 def unpacked(packages: Sequence[str], whole: bool = False) -> Iterator[Path]:
     """A folder with the packages' files and their dependencies: all of them if `whole`, else those not installed."""
     if not shutil.which("apt-get"):
@@ -95,4 +130,4 @@ def unpacked(packages: Sequence[str], whole: bool = False) -> Iterator[Path]:
 def run(command: Sequence[str | Path]) -> None:
     result = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     if result.returncode:
-        raise Failure(f"Could not fetch the lab's programs: {command[0]} said: {result.stderr.strip()[-400:]}")
+        raise Failure(f"Could not fetch what the lab needs: {' '.join(result.stderr.split())[-600:]}")

@@ -40,11 +40,21 @@
     - {path: /etc/slicectl, mode: "0755"}
     - {path: /etc/sudoers.d, mode: "0750"}
 
+- name: Ask which sudo this is
+  ansible.builtin.command:
+    argv: [sudo, --version]
+  register: slicectl_host_sudo
+  changed_when: false
+  failed_when: false
+  check_mode: false
+
 - name: Let the account use sudo
   ansible.builtin.copy:
-    # Every script would otherwise be copied into the log.
+    # Every script would otherwise be copied into the log. sudo-rs has no such setting, and refuses the file.
     content: |
+      {% if slicectl_host_sudo.stdout is match("Sudo version") %}
       Defaults:{{ slicectl_user }} !log_allowed
+      {% endif %}
       {{ slicectl_user }} ALL=(root) NOPASSWD: ALL
     dest: /etc/sudoers.d/slicectl
     mode: "0440"

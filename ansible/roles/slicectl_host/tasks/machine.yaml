@@ -1,8 +1,18 @@
-- name: Install packages
+- name: See whether packages are missing
+  ansible.builtin.command:
+    argv: "{{ ['dpkg-query', '--show', '--showformat=${db:Status-Status} '] + slicectl_host_wanted }}"
+  register: slicectl_host_states
+  changed_when: false
+  failed_when: false
+  check_mode: false
+
+# The lists of a new machine may be empty, and yet look fresh.
+- name: Install them
   ansible.builtin.apt:
-    name: "{{ slicectl_host_packages + (slicectl_host_vm_packages if slicectl_vms else []) }}"
+    name: "{{ slicectl_host_wanted }}"
     install_recommends: false
-    cache_valid_time: 86400
+    update_cache: true
+  when: slicectl_host_states.rc != 0 or slicectl_host_states.stdout.split() | unique != ["installed"]
 
 - name: Set the kernel's limits
   ansible.builtin.template:

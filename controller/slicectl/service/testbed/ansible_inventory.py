@@ -3,6 +3,8 @@
 from typing import Any
 
 from slicectl.deploy.ansible import ansible_inventory
+from slicectl.lab.lab import Lab
+from slicectl.lab.machines.first_boot import ADMIN
 from slicectl.model.errors import NoHosts
 from slicectl.service.controller import Controller, inventory_of
 
@@ -12,4 +14,10 @@ def for_ansible(controller: Controller) -> dict[str, Any]:
         inventory = inventory_of(books)
     if (access := inventory.access) is None:
         raise NoHosts("There is no host to prepare: the inventory was imported without a hosts file.")
-    return ansible_inventory(inventory.substrate, access, inventory.is_lab, controller.config.logins.ports)
+    substrate, ports = inventory.substrate, controller.config.logins.ports
+    if not inventory.is_lab:
+        return ansible_inventory(substrate, access, ports)
+    if Lab(controller.folder / "lab").has_machines():
+        return ansible_inventory(substrate, access, ports, ADMIN)
+    user = next((each.login.user for each in access.hosts.values()), None)
+    return ansible_inventory(substrate, access, ports, user, in_namespaces=True)

@@ -31,28 +31,25 @@ _FILES = {
 
 
 def _boot_script() -> str:
-    return files("slicectl.lab").joinpath("boot.sh").read_text()
+    return files("slicectl.lab.images").joinpath("tiny_boot.sh").read_text()
 
 
 def image_folder() -> Path:
     """Named after its recipe, so that an image is never changed under the VMs that use it."""
     recipe = repr((_PACKAGES, _MODULES, _EARLY_INIT, _FILES, _boot_script()))
-    return tools.tools_folder() / "usr/share/slicectl" / sha256(recipe.encode()).hexdigest()[:12]
+    return tools.images_folder() / sha256(recipe.encode()).hexdigest()[:12]
 
 
 def build() -> bool:
     """Whether it had to be built."""
-    if image_folder().exists():
-        return False
-    with tools.unpacked(_PACKAGES, whole=True) as packages:
-        busybox, made = next(packages.glob("**/bin/busybox")), packages.with_name("image")
-        made.mkdir(mode=0o755)
-        shutil.copy(next(packages.glob("boot/vmlinuz-*")), made / "kernel")
-        _make_initrd(packages, busybox, made / "initrd")
-        _make_disk(packages, busybox, made / "disk")
-        tools.run(["chmod", "-R", "a+rX", made])
-        image_folder().parent.mkdir(parents=True, exist_ok=True)
-        made.rename(image_folder())
+    with tools.building(image_folder()) as made:
+        if made is None:
+            return False
+        with tools.unpacked(_PACKAGES, whole=True) as packages:
+            busybox = next(packages.glob("**/bin/busybox"))
+            shutil.copy(next(packages.glob("boot/vmlinuz-*")), made / "kernel")
+            _make_initrd(packages, busybox, made / "initrd")
+            _make_disk(packages, busybox, made / "disk")
     return True
 
 
@@ -88,4 +85,4 @@ def _make_disk(packages: Path, busybox: Path, target: Path) -> None:
     (root / "lib64/ld-linux-x86-64.so.2").symlink_to("../lib/ld-linux-x86-64.so.2")
     for name, text in {**_FILES, "etc/boot": _boot_script()}.items():
         _write(root / name, text)
-    tools.run([tools.find("mke2fs") or "mke2fs", "-q", "-t", "ext4", "-d", root, target, _DISK_SIZE])
+    tools.run([tools.path_of("mke2fs"), "-q", "-t", "ext4", "-d", root, target, _DISK_SIZE])

@@ -1,0 +1,1 @@
+"""Lab hosts that are whole emulated machines, prepared as real ones are."""
