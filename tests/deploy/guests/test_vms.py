@@ -4,6 +4,9 @@ from importlib.resources import files
 
 import pytest
 
+from slicectl.deploy.guests.guest import guests_of
+from slicectl.deploy.guests.libvirt_xml import domain_xml
+from slicectl.service.controller import Controller
 from tests.support.command import settles, short
 from tests.support.files import advertisement, request, services
 from tests.support.mirror import allow
@@ -58,10 +61,28 @@ def test_limits_work_on_unified_cgroups(vm_lab):
     """The machine that runs the tests may have only the older kind, so a VM plays the host."""
     lab = vm_lab(advertisement([("a", "b", 1000)]))
     lab.deploy("s", request("x", inside={"x": SMALL}))
-    library = "".join(files("slicectl.deploy").joinpath(f"host/{name}.sh").read_text() for name in ("guests", "limits"))
+    library = "".join(
+        files("slicectl.deploy").joinpath(f"host/{name}.sh").read_text() for name in ("guests", "limits", "units")
+    )
     script = f"""{library} PREFIX=slicectl-0- SLICE=slicectl-0-1 RUN=/run
         make_cgroups g0 500 2000 8 16
         (cd $(cgroups_of g0) && cat cpu.weight cpu.max memory.low memory.max)
         (join_cgroups g0 && dd if=/dev/zero of=/dev/null bs=30M count=1); echo $?
         remove_cgroups g0; find /sys/fs/cgroup -mindepth 1 -type d"""
     assert lab.guest("s", "x", script).out.splitlines() == ["50", "200000 100000", "8388608", "16777216", "137"]
+
+
+def test_libvirt_takes_a_vm_of_more_than_255_cores(vm_lab):
+    """There is no such host to run it on, so it is only defined."""
+    lab = vm_lab(advertisement([("a", "b", 1000)], cores=300))
+    lab.submit("s", request("x", inside={"x": SMALL.replace('"1"', '"288"')}))
+    with Controller(lab.state, "test").store.reading() as books:
+        (guest,) = guests_of("n", books.named("s"), books.inventory().access, books.inventory().substrate)
+    xml = domain_xml(guest, "large", "/run/disk", {})
+    (lab.state / "lab/large.xml").write_text(xml.replace('"kvm"', '"qemu"').replace("host-model", "maximum"))
+    assert ">288</vcpu>" in lab.host("a", "virsh -q define /run/lab/large.xml && virsh dumpxml large")
+
+    library = "".join(files("slicectl.deploy").joinpath(f"host/{name}.sh").read_text() for name in ("guests", "vms"))
+    emulated = f"{library} RUN=/run SLICE=s-1; emulate g0 /run/lab/large.xml; virsh undefine large"
+    assert "255 cores" in lab.host("a", emulated)
+    assert ">255</vcpu>" in lab.host("a", "virsh -q define /run/lab/large.xml && virsh dumpxml large")

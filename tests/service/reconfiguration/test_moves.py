@@ -1,7 +1,9 @@
 """Moves on real hosts, under the real scheduler."""
 
 import re
+import shlex
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from unittest.mock import Mock
 
@@ -249,6 +251,37 @@ def test_a_vm_migrates_with_its_disk_and_its_tcp_connection(vm_lab, monkeypatch)
     lab("drain", host_of(lab), "--apply")
     lab("start", "s")
     assert lab.guest("s", "x", "cat /root/file; ping -c 1 -w 5 y >/dev/null").out == before
+
+
+@pytest.mark.slow
+@pytest.mark.sqlite
+def test_a_vm_crosses_the_network_encrypted_and_boots_anew_on_an_unlike_processor(vm_lab, monkeypatch):
+    lab, boot = vm_lab(TRIANGLE), "cat /proc/sys/kernel/random/boot_id"
+    lab.deploy("s", request("x", inside={"x": SMALL}))
+    before = lab.guest("s", "x", f"echo kept >/root/file; sync; {boot}").out
+    first = host_of(lab)
+    lab.host(first, "virt-admin daemon-log-filters 1:qemu_monitor; virt-admin daemon-log-outputs 1:file:/run/said")
+    lab("drain", first, "--apply")
+    said = lab.host(first, "grep -a 'QEMU_MONITOR_SEND_MSG' /run/said | grep -e blockdev-add -e migrate-set-parameters")
+    assert said.count('"tls-creds":"objlibvirt_migrate_tls0"') >= 2  # for its disk, and for its memory
+    assert lab.guest("s", "x", boot).out == before
+    assert [lab.host(host, "ls /etc/pki/qemu 2>&-; true") for host in "abc"] == [""] * 3
+
+    def as_from_a_newer_host(fleet, jobs):
+        """Only the new host is told of a processor that it lacks."""
+        newer = "<domain type='qemu'><cpu mode='custom' match='exact'><model>Icelake-Server</model></cpu></domain>"
+        for host, job in jobs.items():
+            if "say_whether_alike g0" in job.command and short([host]) != [second]:
+                jobs = {host: replace(job, command=shlex.join([*shlex.split(job.command)[:-1], newer]))}
+        return sound(fleet, jobs)
+
+    sound, second = Fleet.run, host_of(lab)
+    monkeypatch.setattr(Fleet, "run", as_from_a_newer_host)
+    lab("drain", host_of(lab), "--apply")
+    lab("start", "s")  # waits for the boot
+    assert lab.guest("s", "x", boot).out != before
+    assert lab.guest("s", "x", "cat /root/file").out == "kept\n"
+    assert "boots anew" in [each for each in lab.json("events", "s") if each["action"] == "guest moved"][-1]["detail"]
 
 
 def misreporting(run):

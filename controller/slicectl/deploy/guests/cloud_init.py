@@ -16,6 +16,12 @@ _AT_EACH_BOOT = """\
 mkdir -p /.downloads && mount -t iso9660 -o ro /dev/vdb /.downloads
 setsid sh /var/lib/slicectl/services </dev/null >/dev/null 2>&1 &
 """
+# Everyone comes through the relay, so a penalty for one would lock out all. An older sshd has none.
+_EXEMPT_RELAY = (
+    "exempt=PerSourcePenaltyExemptList=169.254.0.1; "
+    "if [ -d /etc/ssh/sshd_config.d ] && /usr/sbin/sshd -G -f /dev/null -o $exempt >/dev/null 2>&1; "
+    "then echo $exempt >/etc/ssh/sshd_config.d/slicectl.conf; fi"
+)
 
 
 def seed_files(guest: Guest, instance: str) -> dict[str, str]:
@@ -47,7 +53,7 @@ def _user_data(guest: Guest) -> dict[str, Any]:
         "ssh_pwauth": False,
         "manage_etc_hosts": False,
         "locale": "false",  # leaves it alone; older schemas take only text
-        "bootcmd": [f"rm -rf {REPORTS}"],
+        "bootcmd": [f"rm -rf {REPORTS}", _EXEMPT_RELAY],
         "write_files": files,
     }
 

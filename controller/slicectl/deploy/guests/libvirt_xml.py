@@ -8,10 +8,13 @@ from lxml.builder import E
 from slicectl.deploy.guests.guest import Guest
 from slicectl.model.units import CPU, MEMORY
 
+_MOST_PLAIN_CORES = 255  # as in host/vms.sh. More take x2APIC, which takes an IOMMU, which takes the q35 board
+
 
 def domain_xml(guest: Guest, name: str, folder: str, taps: Mapping[str, str]) -> str:
     """`taps` gives the device for each MAC address. A host without KVM changes the type and the CPU."""
-    image = guest.image
+    image, cores = guest.image, -(-guest.size[CPU] // 1000)
+    is_large = cores > _MOST_PLAIN_CORES
     direct = {"kernel": image.kernel, "initrd": image.initrd, "cmdline": image.kernel and image.arguments}
     interfaces = (
         E.interface(E.mac(address=mac), E.target(dev=tap), E.model(type="virtio"), type="ethernet")
@@ -20,9 +23,12 @@ def domain_xml(guest: Guest, name: str, folder: str, taps: Mapping[str, str]) ->
     domain = E.domain(
         E.name(name),
         E.memory(str(guest.size[MEMORY]), unit="MiB"),
-        E.vcpu(str(-(-guest.size[CPU] // 1000))),
-        E.os(E.type("hvm"), *(E(tag, text) for tag, text in direct.items() if text)),
-        E.features(E.acpi(), E.apic()),
+        E.vcpu(str(cores)),
+        E.os(
+            E.type("hvm", **({"machine": "q35"} if is_large else {})),
+            *(E(tag, text) for tag, text in direct.items() if text),
+        ),
+        E.features(E.acpi(), E.apic(), *([E.ioapic(driver="qemu")] if is_large else [])),
         E.cpu(mode="host-model"),
         E.devices(
             _disk(f"{folder}/disk.qcow2", "qcow2", "vda"),
@@ -32,6 +38,7 @@ def domain_xml(guest: Guest, name: str, folder: str, taps: Mapping[str, str]) ->
             E.rng(E.backend("/dev/urandom", model="random"), model="virtio"),
             E.controller(type="usb", model="none"),
             E.memballoon(model="none"),
+            *([E.iommu(E.driver(intremap="on", eim="on"), model="intel")] if is_large else []),
         ),
         type="kvm",
     )

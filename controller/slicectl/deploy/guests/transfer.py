@@ -1,11 +1,13 @@
 """Takes a guest from one host to another. It may be begun again after a crash at any point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from urllib.parse import quote
 
 from slicectl.deploy import facts, scripts
 from slicectl.deploy.facts import Step
+from slicectl.deploy.guests.certificates import migration_certificates
 from slicectl.deploy.guests.guest import Guest
 from slicectl.deploy.guests.wanted import guest_uid, shell_step, vm_files
 from slicectl.deploy.ssh.fleet import Fleet, Job
@@ -23,15 +25,45 @@ class Transfer:
     serial: int
     guest: Guest  # as it will be, on its new host
     source: str
+    alone: Callable[[], AbstractContextManager[object]]  # a host has room for one migration's certificates
 
-    def run(self) -> None:
-        """On return the guest does not run at the source, and the new host has all of it, stopped or paused."""
+    def run(self) -> str:
+        """On return the guest does not run at the source, and the new host has all of it, stopped or paused.
+
+        Returns why a VM that was running could not go on running, if so.
+        """
         if not self.guest.node.vm:
             self._copy()
-        elif self._is(self.source, "running"):
-            self._migrate()
-        elif not self._is(self.guest.host, "arrived"):
+        elif not self._is(self.source, "running"):
+            if not self._is(self.guest.host, "arrived"):
+                self._copy()
+        elif self._can_go_on_running():
+            with self.alone(), self._certificates():
+                self._migrate()
+        else:
             self._copy()
+            return "that host's processor lacks what it was using"
+        return ""
+
+    def _can_go_on_running(self) -> bool:
+        """A comparison that rejects even the host where the VM runs is not worth a restart."""
+        described = self._call(self.source, "describe_vm", self.guest.name)
+        return self._is(self.guest.host, "alike", described) or not self._is(self.source, "alike", described)
+
+    @contextmanager
+    def _certificates(self) -> Iterator[None]:
+        lend, hosts = (
+            shell_step("lend_certificates", self.guest.name, *migration_certificates()),
+            (self.source, self.guest.host),
+        )
+        try:
+            for host in hosts:
+                self._change(host, [lend])
+            yield
+        finally:
+            for host in hosts:
+                with suppress(Failure):  # the next migration replaces them
+                    self._call(host, "take_back_certificates")
 
     def _migrate(self) -> None:
         guest, target = self.guest, self.fleet.access.hosts[self.guest.host]
@@ -59,8 +91,8 @@ class Transfer:
         self.fleet.pipe(self.source, packing, guest.host, unpacking, _SECONDS)
         self._change(guest.host, [shell_step("accept_guest", folder)])
 
-    def _is(self, host: str, what: str) -> bool:
-        return "@yes" in self._call(host, f"say_whether_{what}", self.guest.name).split()
+    def _is(self, host: str, what: str, *more: str) -> bool:
+        return "@yes" in self._call(host, f"say_whether_{what}", self.guest.name, *more).split()
 
     def _command(self, host: str, *words: str) -> str:
         return scripts.calling_as_leader(self.claim, self.fleet.access.hosts[host], self.serial, words)

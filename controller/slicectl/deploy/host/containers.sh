@@ -27,8 +27,11 @@ GUEST_INIT='
     [ -x /usr/local/bin/sudo ] || chmod 755 /usr/local/bin/sudo
     state=ready key=/etc/ssh/ssh_host_ed25519_key nap=86400
     serve() {
+        # Everyone comes through the relay, so a penalty for one would lock out all. An older sshd has none.
+        exempt=-oPerSourcePenaltyExemptList=127.0.0.1
+        /usr/sbin/sshd -G -f /dev/null $exempt >/dev/null 2>&1 || exempt=
         { [ -s $key ] || { rm -f $key && ssh-keygen -q -t ed25519 -N "" -f $key; }; } &&
-            /usr/sbin/sshd -f /dev/null -h $key -o AuthenticationMethods=publickey -o StrictModes=no \
+            /usr/sbin/sshd -f /dev/null -h $key $exempt -o AuthenticationMethods=publickey -o StrictModes=no \
                 -o "AuthorizedKeysFile /.slicectl/authorized_keys .ssh/authorized_keys" \
                 -o "Subsystem sftp internal-sftp"
     } 3>&- >/var/log/sshd.log 2>&1
@@ -70,9 +73,10 @@ start_container() {
     for entry in local src; do [ ! -d "$image/usr/$entry" ] || extras="$extras --bind $home/$entry /usr/$entry"; done
     for entry in alternatives protocols services; do extras="$extras --ro-bind-try $image/etc/$entry /.$entry"; done
     harmless_setgroups >"$own/seccomp"
+    prepare_scope "$guest" --slice=slicectl.slice "$([ ! -e "$own/limits" ] || cat "$own/limits")"
     # shellcheck disable=SC2086
     report=$(
-        join_cgroups "$guest" && setsid -f setpriv $demote env -i "PATH=$PATH" HOME=/root bwrap \
+        join_cgroups "$guest" && setsid -f $in_scope setpriv $demote env -i "PATH=$PATH" HOME=/root bwrap \
             --unshare-all --unshare-user --uid 1 --gid 1 --as-pid-1 --new-session --info-fd 4 --seccomp 5 \
             --bind "$root" / --ro-bind "$image/usr" /usr $extras \
             --ro-bind "$own/shared" /.slicectl --ro-bind "$DATA/$SLICE/downloads" /.downloads \

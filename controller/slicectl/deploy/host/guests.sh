@@ -82,6 +82,7 @@ stop_guest() {
     # When the first process of a PID namespace has gone, so have all the others.
     ! find_guest "$1" || kill -KILL "$pid"
     within 10 not find_guest "$1" || { echo "guest $1 does not stop"; return 1; }
+    end_scope "$1"
     remove_cgroups "$1"
     rm -rf "${RUN:?}/$SLICE/$1"
 }

@@ -5,16 +5,30 @@ MOST_PROCESSES=4096
 
 is_unified() { [ -e $CGROUPS/cgroup.controllers ]; }
 
-cgroups_of() {
+in_each_hierarchy() {
     if is_unified; then hierarchies=.; else hierarchies='cpu memory pids'; fi
-    for hierarchy in $hierarchies; do echo "$CGROUPS/$hierarchy/${PREFIX%-}/${SLICE##*-}-$1"; done
+    for hierarchy in $hierarchies; do echo "$CGROUPS/$hierarchy/$1"; done
 }
+
+# Those that we make ourselves, where there is no systemd.
+cgroups_of() { in_each_hierarchy "${PREFIX%-}/${SLICE##*-}-$1"; }
+
+weight_of() { echo $(($1 < 10 ? 1 : $1 > 100000 ? 10000 : $1 / 10)); }
 
 # Arguments: guest, then its guaranteed and its most CPU, in thousandths of a core, and the same for memory, in MiB.
 make_cgroups() {
+    ! has_systemd || { limit_scope "$@" && return; }
     if is_unified; then limit_unified "$@"; else limit_separately "$@"; fi 2>/dev/null && return
     remove_cgroups "$1"
     note "$1" "CPU and memory are not limited, since the host does not let slicectl make cgroups"
+}
+
+# Keeps the options for the scope in which the guest will start.
+limit_scope() {
+    furnish "$1" limits "-p CPUWeight=$(weight_of "$2") -p CPUQuota=$(($3 / 10)).$(($3 % 10))% \
+        -p MemoryLow=${4}M -p MemoryMax=${5}M -p MemorySwapMax=0 -p TasksMax=$MOST_PROCESSES"
+    grep -qsx max $CGROUPS/slicectl.slice/memory.low ||
+        systemctl set-property --runtime slicectl.slice MemoryLow=infinity 9<&-
 }
 
 limit_unified() (
@@ -24,7 +38,7 @@ limit_unified() (
         echo '+cpu +memory +pids' >$CGROUPS/cgroup.subtree_control &&
         echo '+cpu +memory +pids' >"$parent/cgroup.subtree_control" &&
         echo max >"$parent/memory.low" &&
-        echo $(($2 < 10 ? 1 : $2 > 100000 ? 10000 : $2 / 10)) >cpu.weight &&
+        weight_of "$2" >cpu.weight &&
         echo "$(($3 * 100)) 100000" >cpu.max &&
         echo "${4}M" >memory.low && echo "${5}M" >memory.max && echo $MOST_PROCESSES >pids.max &&
         { [ ! -e memory.swap.max ] || echo 0 >memory.swap.max; }
@@ -43,7 +57,7 @@ limit_separately() (
 
 # Moves the calling shell. Where there is a `tasks` file, it does so without a lock that takes many milliseconds.
 join_cgroups() {
-    for folder in $(cgroups_of "$1"); do
+    for folder in $(cgroups_of "$1" && in_each_hierarchy "slicectl.slice/$SLICE-$1.scope"); do
         if [ -e "$folder/tasks" ]; then
             echo 0 >"$folder/tasks" || return
         elif [ -d "$folder" ]; then

@@ -27,7 +27,9 @@ open_login() (
     close_login "$1"
     prepare_relay "$1"
     furnish "$1" relay "exec $relay 2>/dev/null"
-    setsid socat "TCP6-LISTEN:$2,ipv6only=0,reuseaddr,nodelay,keepalive,fork,max-children=64" \
+    prepare_scope "$1-login"
+    # shellcheck disable=SC2086,SC2154
+    setsid $in_scope socat "TCP6-LISTEN:$2,ipv6only=0,reuseaddr,nodelay,keepalive,fork,max-children=64" \
         "EXEC:sh $RUN/$SLICE/$1/relay,nofork" 9<&- </dev/null >/dev/null 2>&1 &
     record_process "$1/login" $! || true
     within 10 listens_or_ended $! "$2" || true
@@ -35,7 +37,8 @@ open_login() (
 )
 
 close_login() {
-    find_process "$1/login" || return 0
-    kill -s KILL -- "-$pid"
+    [ -e "$RUN/$SLICE/$1/login" ] || return 0
+    ! find_process "$1/login" || kill -s KILL -- "-$pid"
+    end_scope "$1-login"
     within 10 not find_process "$1/login"
 }

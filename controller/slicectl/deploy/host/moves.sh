@@ -33,13 +33,50 @@ await_departure() { [ ! -d "$RUN/$SLICE/$1" ] || { exec 7<"$RUN/$SLICE/$1" && fl
 
 say_whether_running() { await_departure "$1" && { ! find_guest "$1" || echo @yes; }; }
 
+# With the processor that the VM was given when it booted.
+describe_vm() { virsh dumpxml "$SLICE-$1"; }
+
+# Arguments: guest, then what `describe_vm` said on its host. Whether it could go on running here.
+say_whether_alike() {
+    case $2 in
+        "<domain type='kvm'"*) has_kvm || return 0; kind=kvm ;;
+        *) kind=qemu ;;
+    esac
+    case $2 in *"<cpu mode='custom'"*) ;; *) echo @yes && return ;; esac
+    verdict=$(echo "$2" | virsh hypervisor-cpu-compare /proc/self/fd/0 --virttype $kind 2>&1)
+    case $verdict in *incompatible*) ;; *) echo @yes ;; esac
+}
+
+# Where libvirt has QEMU look for certificates. Those without our mark are the operator's, and are used as they are.
+CERTIFICATES=/etc/pki/qemu
+OUR_CERTIFICATES=$CERTIFICATES/from-slicectl
+
+# Arguments: guest, then an authority, a certificate and its key.
+lend_certificates() {
+    [ -e $OUR_CERTIFICATES ] || [ ! -e $CERTIFICATES/ca-cert.pem ] || return 0
+    owner=$(virsh capabilities | sed -n "/<baselabel type='qemu'>+/{s/[^+]*+\([0-9]*\).*/\1/p;q}")
+    mkdir -p $CERTIFICATES && : >$OUR_CERTIFICATES && echo "$2" >$CERTIFICATES/ca-cert.pem
+    for end in server client; do
+        echo "$3" >$CERTIFICATES/$end-cert.pem
+        (umask 077 && echo "$4" >$CERTIFICATES/$end-key.pem) && chown "${owner:-0}" $CERTIFICATES/$end-key.pem
+    done
+}
+
+take_back_certificates() {
+    [ -e $OUR_CERTIFICATES ] || return 0
+    (cd $CERTIFICATES && rm -f ca-cert.pem server-cert.pem server-key.pem client-cert.pem client-key.pem)
+    rm $OUR_CERTIFICATES && rmdir $CERTIFICATES 2>/dev/null || true
+}
+
 # Arguments: guest, the other libvirt's URI, the address for its data, and that host's data folder.
 # A VM that changes its memory faster than it can be sent is slowed down, and in the end paused.
 send_vm() {
     await_departure "$1" || return
     domain=$SLICE-$1 xml=$RUN/$SLICE/$1/leaving.xml
     virsh dumpxml --migratable "$domain" | sed "s|'$DATA/$SLICE/|'$4/$SLICE/|" >"$xml"
-    if virsh migrate "$domain" "$2" "$3" --xml "$xml" --live --suspend --copy-storage-inc --migrate-disks vda \
+    tls=--tls && [ ! -e $OUR_CERTIFICATES ] || tls='--tls --tls-destination slicectl-migration'
+    # shellcheck disable=SC2086
+    if virsh migrate "$domain" "$2" "$3" $tls --xml "$xml" --live --suspend --copy-storage-inc --migrate-disks vda \
         --auto-converge --abort-on-error --timeout 900 --timeout-suspend; then
         within 10 not find_guest "$1"
     else

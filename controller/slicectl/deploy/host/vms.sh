@@ -39,11 +39,19 @@ make_seed() {
 
 # It stays paused while its interfaces are still in the host's own network.
 create_vm() {
-    virsh domcapabilities --virttype kvm >/dev/null 2>&1 || {
-        sed -i 's/ type="kvm"/ type="qemu"/; s/ mode="host-model"/ mode="maximum"/' "$RUN/$SLICE/$1/domain.xml"
-        note "$1" "emulated, and so slow, since the host has no KVM"
-    }
+    has_kvm || emulate "$1" "$RUN/$SLICE/$1/domain.xml"
     virsh create "$RUN/$SLICE/$1/domain.xml" --paused
+}
+
+has_kvm() { virsh domcapabilities --virttype kvm >/dev/null 2>&1; }
+
+# Arguments: guest, its domain's file.
+emulate() {
+    sed -i 's/ type="kvm"/ type="qemu"/; s/ mode="host-model"/ mode="maximum"/' "$2"
+    note "$1" "emulated, and so slow, since the host has no KVM"
+    grep -q '<iommu ' "$2" || return 0
+    sed -i 's|<vcpu>[0-9]*<|<vcpu>255<|; /<ioapic /d; /<iommu /,/<\/iommu>/d' "$2"
+    note "$1" "255 cores, which is the most without KVM"
 }
 
 # Arguments: guest, then its guaranteed and its most CPU, in thousandths of a core.

@@ -1,5 +1,6 @@
 """One round for some slices: what their hosts should hold, what they hold, and the steps between."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
@@ -40,6 +41,12 @@ class Findings:
 
 def nodes_by_guest(slice_: Slice) -> dict[str, str]:
     return {guest_name(index): node for index, node in enumerate(slice_.request.node)}
+
+
+def with_nodes(fault: str, slice_: Slice | None) -> str:
+    """In place of their guests' names, which mean nothing to people."""
+    nodes = nodes_by_guest(slice_) if slice_ else {}
+    return re.sub(r"(?<=\bguest )g\d+", lambda found: f'"{nodes.get(found[0], found[0])}"', fault)
 
 
 def begin_round(controller: Controller, fleet: Fleet, serials: Collection[int] | None, findings: Findings) -> "Round":
@@ -98,6 +105,7 @@ class Round:
     findings: Findings
     carried: set[int] = field(default_factory=set)  # slices of which a guest changed host in this round
     stranded: set[int] = field(default_factory=set)  # and those of which one could not
+    relapses: dict[int, str] = field(default_factory=dict)  # by slice, what no repair cures for long
 
     def cable_faults(self, slice_: Slice) -> dict[str, str]:
         """By host, an interface under the slice that cannot carry anything."""
@@ -198,9 +206,9 @@ class Round:
         source = slice_.homes[guest.node.id]
         is_gone = source in self.push.observed and guest.name not in self.push.guests_on(source, serial)
         is_lost = is_gone or self.out.get(source) is Trouble.DEAD
+        alone = partial(self.controller.store.lock, "migration")
         try:
-            if not is_lost:
-                Transfer(fleet, self.push.claim, serial, guest, source).run()
+            why_cold = "" if is_lost else Transfer(fleet, self.push.claim, serial, guest, source, alone).run()
         except StoreFailure:
             raise
         except Failure as failure:
@@ -215,6 +223,7 @@ class Round:
                 homes[guest.node.id] = guest.host
             how = "goes without files to" if is_lost else "was taken with its files to"
             detail = f'"{guest.node.id}" {how} {self.inventory.substrate.name(guest.host)}'
+            detail += why_cold and f", and boots anew, since {why_cold}"
             self.controller.record(books, stored.name, "guest moved", detail)
             books.save(replace(stored, homes=homes))
         self.carried.add(serial)

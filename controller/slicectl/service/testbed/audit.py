@@ -1,13 +1,12 @@
 """Checks the books, and the hosts against them."""
 
-import re
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 from math import inf
 
 from slicectl.calls.testbed import Verify
-from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, Slice, State
+from slicectl.model.slice import HOLDING, ON_HOSTS, RUNNING, State
 from slicectl.model.substrate import Resource
 from slicectl.model.timeline import peak
 from slicectl.model.verifier import check_shape, overbooked
@@ -15,7 +14,7 @@ from slicectl.replies.testbed import AuditDocument, Difference
 from slicectl.service.controller import Controller, inventory_of
 from slicectl.service.converge.claims import describe_mark, other_marks
 from slicectl.service.converge.loop import reconcile_everything, survey
-from slicectl.service.converge.rounds import Round, nodes_by_guest
+from slicectl.service.converge.rounds import Round, with_nodes
 from slicectl.service.safeguards.clock import reasons_to_hold
 from slicectl.service.safeguards.leadership import NotLeading, why_not_leading
 from slicectl.service.slices.leases import end_leases
@@ -96,11 +95,6 @@ def _in_books(controller: Controller) -> list[Difference]:
     return found + [Difference(slice=None, host=None, message=fault) for fault in overbooked(substrate, most, {})]
 
 
-def _with_nodes(fault: str, slice_: Slice | None) -> str:
-    nodes = nodes_by_guest(slice_) if slice_ else {}
-    return re.sub(r"(?<=\bguest )g\d+", lambda found: f'"{nodes.get(found[0], found[0])}"', fault)
-
-
 def _on_hosts(round_: Round, changed: set[int]) -> list[Difference]:
     """Leaves out the slices that changed while the hosts were being looked at."""
     push, substrate = round_.push, round_.inventory.substrate
@@ -114,7 +108,7 @@ def _on_hosts(round_: Round, changed: set[int]) -> list[Difference]:
         slice_ = round_.slices.get(serial)
         name = slice_.name if slice_ else f"orphan {serial}"
         faults = [*(round_.cable_faults(slice_).items() if slice_ else ()), *push.differences(serial)]
-        found += [Difference(slice=name, host=host, message=_with_nodes(fault, slice_)) for host, fault in faults]
+        found += [Difference(slice=name, host=host, message=with_nodes(fault, slice_)) for host, fault in faults]
         if slice_ and slice_.state is State.DEGRADED and not faults and not push.trouble[serial]:
             found.append(Difference(slice=name, host=None, message="it is marked as degraded, and is sound again"))
         if slice_ and (slice_.leaving or slice_.state not in RUNNING):
