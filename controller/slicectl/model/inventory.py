@@ -43,3 +43,4 @@ class Inventory:
     access: Access | None = None  # None when there is nowhere to push
     is_lab: bool = False
     domains: tuple[Domain, ...] = ()
+    unseen: tuple[str, ...] = ()  # managed hosts that have never let the controller in

@@ -1,6 +1,7 @@
 """The events."""
 
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -29,6 +30,12 @@ class History:
     def events(self, name: str | None = None, owner: str | None = None, page: Rows = WHOLE) -> list[Event]:
         query = events.select().where(events.c.id > page.after).order_by(events.c.id).limit(page.most)
         query = query if name is None else query.where(events.c.slice == name)
+        return self._events(query if owner is None else query.where(events.c.owner == owner))
+
+    def latest(self, name: str, most: int) -> list[Event]:
+        return self._events(events.select().where(events.c.slice == name).order_by(events.c.id.desc()).limit(most))
+
+    def _events(self, query: sa.Select[Any]) -> list[Event]:
         return [
             Event(
                 datetime.fromisoformat(row.time),
@@ -39,7 +46,7 @@ class History:
                 row.id,
                 row.owner or None,
             )
-            for row in self._connection.execute(query if owner is None else query.where(events.c.owner == owner))
+            for row in self._connection.execute(query)
         ]
 
     def last(self) -> int:

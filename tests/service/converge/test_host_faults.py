@@ -103,3 +103,33 @@ def test_a_mistyped_interface_does_not_cut_a_working_slice(ring):
     assert "downloads" in ring("inventory", "import", RING, "--hosts", hosts).out
     assert "eth9, of link h1-h2, does not exist" in ring("verify", "--repair", status=1).out
     assert ring.pings("a", "client", "server")
+
+
+def test_a_repair_that_never_lasts_makes_the_slice_degraded(ring):
+    ring.deploy("s", request({"x": "h1"}), "--key", ring.key())
+    scheduler = Controller(ring.state, "test").unattended()
+    for _ in range(4):
+        ring.host("h1", "kill -KILL $(cut -d' ' -f1 /run/slicectl/*/g0/login)")
+        reconcile_everything(scheduler)
+    fault = 'on h1: no one can log in to guest "x"'
+    events = [(each["action"], each["detail"]) for each in ring.json("events", "s")]
+    assert events[-3:] == [("repaired", fault), ("repaired", fault), ("degraded", f"repairs do not last {fault}")]
+    reconcile_everything(scheduler)
+    assert ring.json("show", "s")["state"] == "active"
+
+
+@pytest.mark.sqlite
+def test_a_host_that_is_not_prepared_yet_is_not_called_down(ring):
+    hosts, own = ring.state / "lab/hosts.yaml", ("--state", ring.folder / "real")
+    accepted = (key := ring.state / "lab/key.pub").read_text()
+    key.write_text("")
+    ring("inventory", "import", RING, "--hosts", hosts, *own)
+    assert "never logged in to h1" in ring.submit("s", request({"x": "h1"}), *own)["warnings"][-1]
+    ring("verify", "--repair", *own, status=1)
+    assert {each["action"] for each in ring.json("events", *own)} == {"imported", "pending", "not prepared"}
+    key.write_text(accepted)
+    ring("inventory", "probe", *own, status=None)
+    ring("inventory", "import", RING, *own)
+    assert ring.json("show", "s", *own)["warnings"] == []
+    with Controller(own[1], "test").store.reading() as books:
+        assert books.outages() == []

@@ -1,5 +1,8 @@
 """Keeps track of which hosts and links are down."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 from slicectl.model.plan import Outage, Trouble
 from slicectl.model.slice import ON_HOSTS
 from slicectl.service.controller import Controller
@@ -15,14 +18,28 @@ def note_outages(controller: Controller, books: Books, round_: Round) -> None:
             up.add(cable)
             if why := observed.why_unusable(device):
                 down[cable] = f"interface {device} of {name(host)} {why}"
+    unseen = note_seen(controller, books, push.observed)
     failed = [outage for outage in books.outages() if outage.trouble is not Trouble.DRAINED]
     for component in sorted(down.keys() - {outage.component for outage in failed}):
         books.add_outage(Outage(component, Trouble.DOWN, controller.now()))
-        controller.record(books, None, "down", f"{name(component)}: {down[component]}")
+        action = "not prepared" if component in unseen else "down"
+        controller.record(books, None, action, f"{name(component)}: {down[component]}")
     back = {outage.component for outage in failed} & (up - down.keys())
     for component in sorted(back and back - _uncleaned(books) - _seen_from_one_end(round_, back)):
         books.end_outages(component, [Trouble.DOWN, Trouble.DEAD])
         controller.record(books, None, "up", name(component))
+
+
+def note_seen(controller: Controller, books: Books, hosts: Collection[str]) -> set[str]:
+    """These have let the controller in. Returns those that never have."""
+    if (inventory := books.inventory()) is None:
+        return set()
+    if new := [host for host in inventory.unseen if host in hosts]:
+        books.set_inventory(replace(inventory, unseen=tuple(host for host in inventory.unseen if host not in hosts)))
+    for host in new:
+        if books.end_outages(host, [Trouble.DOWN]):
+            controller.record(books, None, "up", inventory.substrate.name(host))
+    return set(inventory.unseen) - set(new)
 
 
 def _uncleaned(books: Books) -> set[str]:

@@ -9,6 +9,7 @@ from slicectl.deploy.records import is_record_keeping
 from slicectl.model.plan import Trouble
 from slicectl.model.slice import RUNNING, Slice, State
 from slicectl.service.converge.outages import note_outages
+from slicectl.service.converge.repairs import note_repair
 from slicectl.service.converge.rounds import Round
 from slicectl.store.books import Books
 
@@ -28,7 +29,7 @@ def settle(round_: Round, is_repair: bool) -> list[int]:
             if slice_ is None:
                 controller.record(books, None, "cleaned", f"removed what was left of slice {serial} on {hosts}")
             elif is_repair and slice_.state in RUNNING and not slice_.leaving and not _is_only_news(steps.values()):
-                controller.record(books, slice_.name, "repaired", f"on {hosts}")
+                note_repair(round_, books, slice_)
         again = [serial for serial in round_.slices if _settle(round_, books, books.slice(serial))]
         note_outages(controller, books, round_)
     return again
@@ -62,7 +63,8 @@ def _settle(round_: Round, books: Books, slice_: Slice) -> bool:
         _settle_release(round_, books, replace(slice_, footprint=tuple(sorted(holding))), trouble)
         return False
     slice_ = slice_ if slice_.in_transit else replace(slice_, footprint=tuple(sorted(holding)))
-    return _settle_running(round_, books, slice_, trouble if round_.is_blocked(serial) or broken else "")
+    trouble = trouble if round_.is_blocked(serial) or broken else round_.relapses.get(serial, "")
+    return _settle_running(round_, books, slice_, trouble)
 
 
 def _roll_back(round_: Round, books: Books, slice_: Slice, trouble: str) -> None:

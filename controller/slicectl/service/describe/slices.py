@@ -4,10 +4,11 @@ import shlex
 from typing import Literal
 
 from slicectl.model.access import Entrance
+from slicectl.model.errors import some
 from slicectl.model.inventory import Inventory
 from slicectl.model.request import Node
 from slicectl.model.salvage import Salvage
-from slicectl.model.slice import HOLDING, RUNNING, Slice
+from slicectl.model.slice import HOLDING, ON_PAPER, RUNNING, Slice
 from slicectl.model.units import format_moment
 from slicectl.replies.slices import (
     AnySlice,
@@ -32,6 +33,11 @@ def describe_placed(slice_: Slice, inventory: Inventory) -> SliceDocument:
     warnings = slice_.warnings + slice_.host_warnings
     if slice_.state in RUNNING and slice_.warned_of == slice_.ends:
         warnings += (f"Its lease ends at {format_moment(slice_.ends)}. Unless it is renewed, its guests then stop.",)
+    if slice_.state in ON_PAPER and (unseen := slice_.allocation.touched_hosts().intersection(inventory.unseen)):
+        warnings += (
+            f"The controller has never logged in to {some(map(inventory.substrate.name, sorted(unseen)))}, so it may "
+            "not start. An operator prepares hosts with the playbook, and checks them with `slicectl inventory probe`.",
+        )
     placed, logins = (
         describe_allocation(inventory.substrate, slice_.request, slice_.allocation, warnings),
         entrances(slice_, inventory),

@@ -98,6 +98,7 @@ def _update(
             if current.is_lab:
                 _require_same_lab(controller, current, inventory)
                 inventory = replace(inventory, is_lab=True)
+            inventory = replace(inventory, unseen=_unseen(current, inventory))
             in_the_way = stranded(books, current, inventory, controller.now())
             if not (call.dry_run or in_the_way):
                 if inventory.is_lab:
@@ -120,6 +121,11 @@ def _update(
         for name, why in in_the_way.items():
             delete_slice(controller, name, force=True, why=f"for {what}: {why}")
         ended |= in_the_way
+
+
+def _unseen(current: Inventory, imported: Inventory) -> tuple[str, ...]:
+    seen = set(current.access.hosts if current.access else ()) - set(current.unseen)
+    return tuple(host for host in (imported.access.hosts if imported.access else ()) if host not in seen)
 
 
 def record_inventory(controller: Controller, books: Books, inventory: Inventory, what: str) -> None:

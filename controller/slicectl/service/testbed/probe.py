@@ -6,6 +6,7 @@ from slicectl.deploy.ssh.fleet import Fleet, Job
 from slicectl.model.errors import Failure, NoHosts
 from slicectl.replies.testbed import ProbeDocument, Shortfall
 from slicectl.service.controller import Controller, inventory_of
+from slicectl.service.converge.outages import note_seen
 
 
 def probe(controller: Controller, _: Probe) -> ProbeDocument:
@@ -15,6 +16,9 @@ def probe(controller: Controller, _: Probe) -> ProbeDocument:
         raise NoHosts("There is no host to ask: the inventory was imported without a hosts file.")
     with Fleet(access) as fleet:
         outputs = fleet.run({host: Job(probing(access, inventory.substrate.host[host])) for host in access.hosts})
+    if inventory.unseen:
+        with controller.store.writing() as books:
+            note_seen(controller, books, [host for host, said in outputs.items() if not isinstance(said, Failure)])
     found = [
         Shortfall(host=host, message=message)
         for host, said in outputs.items()
