@@ -2,5 +2,7 @@
 - name: Install the controller
   hosts: all:!slicectl_hosts
   become: true
+  vars:
+    ansible_pipelining: true
   roles:
     - slicectl_controller

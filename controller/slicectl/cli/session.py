@@ -9,6 +9,8 @@ from typing import Annotated
 
 from typer import Option
 
+from slicectl.inputs.accounts import become_service
+
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 State = Annotated[
     Path | None,
@@ -36,6 +38,7 @@ holds: list[Callable[[], list[str]]] = []  # for each controller that it has ope
 
 
 def state_folder() -> Path:
+    become_service()
     if chosen := flags.state or os.environ.get("SLICECTL_STATE"):
         return Path(chosen).expanduser()
     usual = Path.home() / ("Library/Application Support" if sys.platform == "darwin" else ".local/share")

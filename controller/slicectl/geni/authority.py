@@ -1,5 +1,6 @@
 """A testbed's own authority, in the folder `geni` of its state."""
 
+import os
 import re
 from collections.abc import Sequence
 from datetime import timedelta
@@ -11,7 +12,8 @@ from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from slicectl.geni.issuing import Holder, new_credential, new_holder, pem
 from slicectl.geni.trust import Urn, parse_urn, urn_of
-from slicectl.inputs.files import write_privately
+from slicectl.inputs.accounts import as_caller
+from slicectl.inputs.files import exists, write_privately
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.substrate import urn
 from slicectl.service.controller import Controller
@@ -71,18 +73,23 @@ def set_up(controller: Controller, authority: str, addresses: Sequence[str]) -> 
     return str(own), {"root": folder / _ROOT, "server_certificate": folder / "geni/server.pem"}
 
 
+def _hand_out(path: Path, data: bytes) -> None:
+    with as_caller(path, os.W_OK):
+        write_privately(path, data)
+
+
 def issue_user(controller: Controller, name: str, length: timedelta, out: Path) -> Issued:
     root, own = _root(controller)
     subject, expires = _named(own, "user", name), controller.now() + length
     files = {"certificate": out / f"{name}.pem", "key": out / f"{name}.key", "credential": out / f"{name}-user.xml"}
-    if files["key"].exists():
+    if exists(files["key"]):
         raise Conflict(f"{files['key']} exists already, and a key is never overwritten. Give another --out.")
     user = new_holder(subject, root, expires)
     credential = new_credential(root, user.certificate, user.certificate, expires)
     for path, data in zip(files.values(), (pem(user.certificate), user.key_pem, credential), strict=True):
-        write_privately(path, data)
+        _hand_out(path, data)
     write_privately(controller.folder / f"geni/users/{name.lower()}.pem", pem(user.certificate))
-    write_privately(out / "root.pem", pem(root.certificate))
+    _hand_out(out / "root.pem", pem(root.certificate))
     _record(controller, f"the certificate of {subject}")
     return str(subject), files | {"root": out / "root.pem"}
 
@@ -96,6 +103,6 @@ def issue_slice(controller: Controller, name: str, user: str, length: timedelta,
     except FileNotFoundError:
         raise BadInput(f'No certificate was issued to "{user}". Run `slicectl geni user {user}`.') from None
     target, file = new_holder(subject, root, now + length).certificate, out / f"{user}-slice-{name}.xml"
-    write_privately(file, new_credential(root, owner, target, now + length))
+    _hand_out(file, new_credential(root, owner, target, now + length))
     _record(controller, f"a credential for {subject}, to {user}")
     return str(subject), {"credential": file}

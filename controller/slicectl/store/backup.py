@@ -1,6 +1,5 @@
 """A backup is a SQLite store with one more table, so the migrations bring old backups up to date too."""
 
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from slicectl.inputs.files import copy_from
 from slicectl.model.errors import BadInput, StoreFailure
 from slicectl.store.backend import Backend
 from slicectl.store.books import Books
@@ -55,7 +55,7 @@ def restore_backup(
 def _opened(file: Path) -> Iterator[tuple[Backend, sa.Connection]]:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            backup = Store(shutil.copyfile(file, Path(folder, "backup")))  # migrating must not change the backup
+            backup = Store(copy_from(file, Path(folder, "backup")))  # migrating must not change the backup
             with backup.transaction(writes=False) as source:
                 is_sound = source.exec_driver_sql("PRAGMA integrity_check").scalar() == "ok"
                 is_sound &= sa.inspect(source).has_table(_files.name)

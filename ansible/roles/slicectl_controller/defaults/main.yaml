@@ -4,3 +4,4 @@ slicectl_controller_prefix: /opt/slicectl
 slicectl_controller_checkout: "{{ role_path }}/../../.." # whose HEAD is installed
 slicectl_controller_serve_flags: ""
 slicectl_controller_start: true
+# slicectl_controller_database_url: a run without it keeps the one that is set, and "" goes back to SQLite

@@ -1,4 +1,9 @@
 # Each commit has a folder of its own, so a failed upgrade leaves the running one whole.
+- name: Remove what a failed run has left
+  ansible.builtin.file:
+    path: "{{ slicectl_controller_release }}"
+    state: absent
+
 - name: Make its folder
   ansible.builtin.file:
     path: "{{ slicectl_controller_release }}/source"
@@ -35,11 +40,13 @@
       become: false
 
 - name: Install it with the locked versions
-  ansible.builtin.command:
-    argv: "{{ item }}"
+  ansible.builtin.shell:
+    cmd: |
+      set -e
+      umask 022
+      python3 -m venv venv
+      venv/bin/pip install --quiet --constraint source/requirements.lock './source[geni,postgresql]'
+      venv/bin/slicectl --version
+      touch installed
     chdir: "{{ slicectl_controller_release }}"
-  loop:
-    - [python3, -m, venv, venv]
-    - [venv/bin/pip, install, --quiet, --constraint, source/requirements.lock, "./source[geni,postgresql]"]
-    - [touch, installed]
   changed_when: true

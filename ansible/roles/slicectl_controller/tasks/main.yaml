@@ -2,7 +2,7 @@
   ansible.builtin.apt:
     name: [gcc, libc6-dev, openssh-client, python3-dev, python3-venv, sudo]
     install_recommends: false
-    cache_valid_time: 86400
+    update_cache: true
 
 - name: Make the service's account and its key
   ansible.builtin.user:
@@ -29,26 +29,33 @@
   changed_when: false
   check_mode: false
 
+# The mark alone is not enough: an earlier form of this role left it after a failure too.
 - name: See whether it is installed
-  ansible.builtin.stat:
-    path: "{{ slicectl_controller_prefix }}/{{ slicectl_controller_commit.stdout }}/installed"
+  ansible.builtin.shell:
+    cmd: cd {{ slicectl_controller_release | quote }} && test -e installed && venv/bin/slicectl --version
   register: slicectl_controller_installed
+  changed_when: false
+  failed_when: false
+  check_mode: false
 
 - name: Install it
   ansible.builtin.include_tasks: install.yaml
-  vars:
-    slicectl_controller_release: "{{ slicectl_controller_prefix }}/{{ slicectl_controller_commit.stdout }}"
-  when: not slicectl_controller_installed.stat.exists and not ansible_check_mode
+  when: slicectl_controller_installed.rc != 0 and not ansible_check_mode
 
-- name: Write the service and the command
+- name: See whether the service is to change
   ansible.builtin.template:
-    src: "{{ item.path | basename }}.j2"
+    src: "{{ item.template }}"
     dest: "{{ item.path }}"
     mode: "{{ item.mode }}"
-  loop:
-    - {path: /etc/systemd/system/slicectl.service, mode: "0644"}
-    - {path: /usr/local/bin/slicectl, mode: "0755"}
-  notify: Restart slicectl
+  loop: "{{ slicectl_controller_files }}"
+  when: item.wanted | bool
+  check_mode: true
+  diff: false
+  register: slicectl_controller_change
+
+- name: Change it
+  ansible.builtin.include_tasks: switch.yaml
+  when: (slicectl_controller_change is changed or slicectl_controller_installed.rc != 0) and not ansible_check_mode
 
 - name: Run the service
   ansible.builtin.systemd_service:

@@ -1,12 +1,11 @@
 """Backing up a testbed's books and settings, and putting them back."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from slicectl.inputs.files import write_privately
+from slicectl.inputs.files import drafting, exists, write_privately
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.leadership import Leadership
 from slicectl.service.controller import Controller
@@ -21,16 +20,12 @@ _KEPT = ("config.yaml", "geni/**/*")
 
 def back_up(controller: Controller, file: Path) -> None:
     """The file appears whole or not at all."""
-    if file.exists():
+    if exists(file):
         raise BadInput(f"{file}: it exists already, and a backup never overwrites. Give another name.")
     found = (path for pattern in _KEPT for path in controller.folder.glob(pattern) if path.is_file())
     files = {path.relative_to(controller.folder).as_posix(): path.read_bytes() for path in found}
-    try:
-        with tempfile.TemporaryDirectory(prefix=f".{file.name}.", dir=file.parent) as folder:
-            write_backup(controller.store, draft := Path(folder, "backup"), files)
-            draft.rename(file)
-    except OSError as error:
-        raise BadInput(f"{file}: cannot be written: {error.strerror}.") from None
+    with drafting(file) as draft:
+        write_backup(controller.store, draft, files)
 
 
 def restore(controller: Controller, file: Path, force: bool) -> tuple[list[str], bool]:
