@@ -14,6 +14,7 @@ _ARGUMENTS = "root=/dev/vda console=ttyS0 quiet systemd.show_status=yes"
 _FOR_EMULATION = "mitigations=off"  # an emulated processor does not speculate, and they slow it greatly
 _MOST_CORES = 4
 _LEAST_MIB, _MOST_MIB = 1024, 2048
+_KERNELS_MIB = 64  # on so small a machine, it keeps back more than `inventory probe` allows for
 
 
 def has_kvm() -> bool:
@@ -47,7 +48,7 @@ def power_on(host: Host, index: int, cards: int, image: str, kvm: bool) -> str:
     """A script for the host's folder. The machine keeps its disk, if it has one."""
     # Emulated cores are slow to keep in step, and the newest model is slow to boot.
     cores = min(max(host.capacity.get(CPU, 0) // 1000, 1), _MOST_CORES) if kvm else 1
-    mib = min(max(host.capacity.get(MEMORY, 0), _LEAST_MIB), _MOST_MIB)
+    mib = min(max(host.capacity.get(MEMORY, 0), _LEAST_MIB), _MOST_MIB) + _KERNELS_MIB
     qemu = [
         *("qemu-system-x86_64", "-nodefaults", "-display", "none", "-sandbox", "on", "-pidfile", "qemu.pid"),
         *(("-accel", "kvm", "-cpu", "host") if kvm else ("-accel", "tcg", "-cpu", "Nehalem")),
