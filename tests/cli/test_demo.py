@@ -76,7 +76,8 @@ def test_the_demo_needs_no_root():
         os.chown(home, 12345, 12345)
         cache = home / ".cache/slicectl/lab-tools"
         if story.tools.tools_folder().exists():
-            shutil.copytree(story.tools.tools_folder(), cache, symlinks=True)
+            without_images = shutil.ignore_patterns(story.tools.images_folder().name)  # sparse, and very large
+            shutil.copytree(story.tools.tools_folder(), cache, symlinks=True, ignore=without_images)
         script = "".join(f'mkdir {place}; mount --bind "{origin}" {place}; ' for place, origin in shown.items())
         environment = f"HOME={home} PATH=/usr/bin:/bin LD_LIBRARY_PATH={home}/python/lib"
         environment += f" PYTHONPATH={home}/project/controller:{home}/site"
