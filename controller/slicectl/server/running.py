@@ -8,7 +8,6 @@ import signal
 import socket
 import ssl
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -146,7 +145,7 @@ def _serving(
         while not server.started:
             if not thread.is_alive():
                 raise Failure("The web server did not start. The log says why.")
-            time.sleep(0.01)
+            thread.join(0.01)
         yield
     finally:
         server.should_exit = True
