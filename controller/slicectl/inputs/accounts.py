@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Accounts:
     caller: pwd.struct_passwd
     service: pwd.struct_passwd
-    is_service: bool = False
 
 
 _accounts: _Accounts | None = None
@@ -39,9 +38,9 @@ def has_caller() -> bool:
 
 
 def become_service() -> None:
-    if _accounts and not _accounts.is_service:
+    if _accounts:
         _act_as(_accounts.service, _accounts.caller)
-        _accounts.is_service, os.environ["HOME"] = True, _accounts.service.pw_dir
+        os.environ["HOME"] = _accounts.service.pw_dir
 
 
 @contextmanager

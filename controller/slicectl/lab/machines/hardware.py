@@ -11,7 +11,7 @@ from slicectl.model.units import CPU, MEMORY
 _FIRST_SLOT = 3  # Debian names a card after its slot. This one is for management
 MOST_CABLES = 24  # so that slots are left for the disks
 _ARGUMENTS = "root=/dev/vda console=ttyS0 quiet systemd.show_status=yes"
-_FOR_EMULATION = "mitigations=off"  # an emulated processor does not speculate, and they slow it greatly
+_FOR_EMULATION = "mitigations=off"  # an emulated processor does not speculate, so they guard nothing there
 _MOST_CORES = 4
 _LEAST_MIB, _MOST_MIB = 1024, 2048
 _KERNELS_MIB = 64  # on so small a machine, it keeps back more than `inventory probe` allows for
