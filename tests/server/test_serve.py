@@ -30,6 +30,26 @@ def test_beyond_loopback_it_needs_tls_or_the_operators_word(cli):
 
 
 @pytest.mark.slow
+def test_a_signal_stops_it_whichever_lock_it_holds_just_then(cli):
+    signalled_within_locks = """if True:
+        import signal, sys, threading, time
+        from slicectl.cli.main import main
+        from slicectl.server import running
+
+        def signal_once(frame, _, argument):
+            holds_lock = frame.f_code is threading.Condition.wait.__code__
+            if is_up and (holds_lock or argument is time.sleep):
+                sys.setprofile(None)
+                signal.raise_signal(signal.SIGTERM)
+
+        is_up = []
+        running._tell_systemd = lambda: is_up.append(True)
+        sys.setprofile(signal_once)
+        main()"""
+    ran = subprocess.run([sys.executable, "-c", signalled_within_locks, "serve", "--port", "0"], timeout=60)
+    assert ran.returncode == 0
+
+
 def test_tls_metrics_and_logs(cli, serve, monkeypatch):
     cli("inventory", "import", RING)
     files, token = cli.json("geni", "init", "testbed.example"), cli.user("ops", "--role", "operator")

@@ -8,6 +8,7 @@ import signal
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -41,13 +42,7 @@ def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
     if why := controller.store.why_unfit():
         log.warning("%s A backup carries the books there.", why)
 
-    def stop(number: int, _: object) -> None:
-        if stopping.is_set():  # The books are made to survive this.
-            os._exit(128 + number)
-        stopping.set()
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)
+    await_signal = _catch_signals()
     scheduler = Scheduler(controller, stopping)
     with idle_connections.kept(), ExitStack() as jobs, ExitStack() as doors:  # so that the doors close first
         lines = [] if scheduler_only else list(_open_doors(controller, scheduler, stopping, doors))
@@ -57,8 +52,26 @@ def run(controller: Controller, scheduler_only: bool, say: Say) -> None:
         for line in [*lines, f"Starting and ending leases{doing[timing.mode]}. Stop with Ctrl-C."]:
             say(line)
         _tell_systemd()
-        while not stopping.wait(0.2):  # a signal that reaches another thread does not end a wait in this one
-            pass
+        await_signal()
+        stopping.set()
+
+
+def _catch_signals() -> Callable[[], None]:
+    """Returns a wait for the first. The second ends the process, which the books are made to survive."""
+    caught: list[int] = []
+
+    def catch(number: int, _: object) -> None:  # It takes no lock: the thread that it interrupts may hold it.
+        if caught:
+            os._exit(128 + number)
+        caught.append(number)
+
+    def wait() -> None:
+        while not caught:
+            time.sleep(0.1)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, catch)
+    return wait
 
 
 def _tell_systemd() -> None:
