@@ -1,9 +1,35 @@
 """The controller's clock, which tests set wrong. The machine's is never touched."""
 
+import subprocess
 from datetime import UTC, datetime, timedelta
 
 from slicectl.service import controller
 from slicectl.service.safeguards import clock
+
+# libfaketime also bends timed waits, which then spin or fail. A real jump leaves them alone.
+_SHIFT = """
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+int clock_gettime(clockid_t clock, struct timespec *time) {
+    int status = syscall(SYS_clock_gettime, clock, time);
+    FILE *file = clock == CLOCK_REALTIME ? fopen(getenv("SHIFT_FILE"), "re") : NULL;
+    long seconds;
+    if (file && fscanf(file, "%ld", &seconds) == 1) time->tv_sec += seconds;
+    if (file) fclose(file);
+    return status;
+}
+"""
+
+
+def wall_clock_shifted_by(file):
+    """The environment of a process whose clock is ahead by the seconds that the file holds at each moment."""
+    library = file.with_suffix(".so")
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, "-x", "c", "-"], input=_SHIFT, text=True, check=True)
+    return {"LD_PRELOAD": str(library), "SHIFT_FILE": str(file)}
 
 
 class Clock:

@@ -1,14 +1,14 @@
 """Jumps of the controller's clock."""
 
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import pytest
 
 from slicectl.service.controller import Controller
 from slicectl.service.safeguards import clock as watch
 from slicectl.service.slices.leases import end_leases
-from tests.support.command import eventually, require
+from tests.support.clock import wall_clock_shifted_by
+from tests.support.command import eventually
 from tests.support.files import PAIR, RING, advertisement, request
 
 WHOLE = request("xy", [("x", "y", 10_000)])
@@ -90,18 +90,15 @@ def test_the_scheduler_goes_on_through_real_jumps(ring, serve, monkeypatch):
         lines = server.call(token, "GET", "/metrics").text.splitlines()
         return sum(float(line.split()[1]) for line in lines if 'job="finish_what_is_owed",outcome="done"' in line)
 
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
-    require(not library and "faketime is not installed")
     ring.configure("leases: {check_every: 0.3s}\nreconfigure: {every: 1s}")
     ring.deploy("a", PAIR, "--for", "1h")
-    token, offset = ring.user("ops", "--role", "operator"), ring.file("+0", "offset")
-    faked = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_NO_CACHE": "1"}
+    token, offset = ring.user("ops", "--role", "operator"), ring.file("0", "offset")
     with monkeypatch.context() as patch:
-        for name, value in (faked | {"FAKETIME_DONT_FAKE_MONOTONIC": "1"}).items():
+        for name, value in wall_clock_shifted_by(offset).items():
             patch.setenv(name, value)
         server = serve()
-    for step in ("+9y", "-3h"):
-        ring.file(step, "next").replace(offset)
+    for step in (timedelta(days=9 * 365), timedelta(hours=-3)):
+        ring.file(f"{step.total_seconds():.0f}", "next").replace(offset)
         enough = runs() + 8
         eventually(lambda enough=enough: runs() >= enough)
         assert "slicectl_holding_off 1" in server.call(token, "GET", "/metrics").text
