@@ -17,7 +17,7 @@ from benchmarks.running import SLICECTL, heading, row
 from slicectl.calls.slices import Approve
 from slicectl.deploy.ssh.connection import Connection
 from slicectl.deploy.ssh.fleet import Fleet
-from slicectl.lab import tools
+from slicectl.lab.machines import playbook
 from slicectl.service.controller import Controller
 from slicectl.service.local import LocalService
 from tests.support.files import advertisement, request
@@ -95,16 +95,9 @@ class Ring:
         ]
         (self.folder / "inventory.yaml").write_text(yaml.dump(inventory, Dumper=Untemplated))
         (self.folder / "play.yaml").write_text(yaml.dump([{"hosts": "all", "gather_facts": False, "tasks": steps}]))
-        settings = {
-            "HOME": self.folder / "ansible",
-            "PIPELINING": 1,
-            "FORKS": 32,
-            "SSH_ARGS": "-F /dev/null -o ControlMaster=auto -o ControlPersist=10",
-            "SSH_EXECUTABLE": tools.find("ssh"),
-            "PYTHON_INTERPRETER": "/usr/bin/python3",
-        }
-        environment = os.environ | {f"ANSIBLE_{name}": str(value) for name, value in settings.items()}
-        command = [SLICECTL.with_name("ansible-playbook"), "-i", "inventory.yaml", "play.yaml"]
+        tuned = {"ANSIBLE_PIPELINING": "1", "ANSIBLE_FORKS": "32", "ANSIBLE_PYTHON_INTERPRETER": "/usr/bin/python3"}
+        environment = playbook.environment(self.folder) | tuned
+        command = [playbook.program(), "-i", "inventory.yaml", "play.yaml"]
         start = time.perf_counter()
         subprocess.run(command, cwd=self.folder, env=environment, input=b"", capture_output=True, check=True)
         seconds = time.perf_counter() - start

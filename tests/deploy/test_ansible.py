@@ -1,15 +1,11 @@
 """The host playbook, on lab hosts."""
 
-import os
-import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from slicectl.lab import tools
 from tests.support.files import ROOT, advertisement
+from tests.support.machines import run_playbook
 
 pytestmark = [pytest.mark.lab, pytest.mark.slow]
 
@@ -22,24 +18,7 @@ def machine():
 
 
 def changes(lab):
-    inventory = lab.file(lab("inventory", "ansible").out, "inventory.yaml")
-    environment = {
-        "ANSIBLE_HOME": str(lab.folder / "ansible"),
-        "ANSIBLE_PIPELINING": "1",
-        "ANSIBLE_SSH_ARGS": "-F /dev/null",  # and so no control socket, which would outlive the test
-        "ANSIBLE_SSH_EXECUTABLE": tools.find("ssh"),
-        "LC_ALL": "C.UTF-8",
-    }
-    command = [Path(sys.executable).with_name("ansible-playbook"), "-i", inventory, ROOT / "ansible/hosts.yaml"]
-    ran = subprocess.run(
-        [*command, "-e", "slicectl_user=slicectl"],
-        env=os.environ | environment,
-        input="",
-        capture_output=True,
-        text=True,
-    )
-    assert ran.returncode == 0, ran.stdout[-2000:] + ran.stderr
-    return [int(count) for count in re.findall(r"changed=(\d+)", ran.stdout)]
+    return run_playbook(lab, ROOT / "ansible/hosts.yaml", "-e", "slicectl_user=slicectl")
 
 
 def test_the_playbook_prepares_hosts_once_and_only_them(vm_lab):

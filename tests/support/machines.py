@@ -1,6 +1,5 @@
 """What tests do to a lab's emulated machines."""
 
-import os
 import re
 import subprocess
 import tempfile
@@ -19,11 +18,11 @@ def changes_of(output):
     return [int(count) for count in re.findall(r"changed=(\d+)", output)]
 
 
-def run_playbook(lab, file):
+def run_playbook(lab, file, *flags):
     inventory = lab.file(lab("inventory", "ansible").out, "inventory.yaml")
     with tempfile.TemporaryDirectory() as scratch:
-        command, settings = [playbook.program(), "-i", inventory, file], playbook.environment(Path(scratch))
-        ran = subprocess.run(command, env=os.environ | settings, input="", capture_output=True, text=True)
+        command, settings = [playbook.program(), "-i", inventory, file, *flags], playbook.environment(Path(scratch))
+        ran = subprocess.run(command, env=settings, input="", capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout[-2000:] + ran.stderr
     return changes_of(ran.stdout)
 

@@ -45,12 +45,12 @@ def bridging(devices: Sequence[str], mtu: int) -> list[str]:
 
 
 def power_on(host: Host, index: int, cards: int, image: str, kvm: bool) -> str:
-    """A script for the host's folder. The machine keeps its disk, if it has one."""
+    """A script for the host's folder."""
     # Emulated cores are slow to keep in step, and the newest model is slow to boot.
     cores = min(max(host.capacity.get(CPU, 0) // 1000, 1), _MOST_CORES) if kvm else 1
     mib = min(max(host.capacity.get(MEMORY, 0), _LEAST_MIB), _MOST_MIB) + _KERNELS_MIB
     qemu = [
-        *("qemu-system-x86_64", "-nodefaults", "-display", "none", "-sandbox", "on", "-pidfile", "qemu.pid"),
+        *("qemu-system-x86_64", "-nodefaults", "-display", "none", "-sandbox", "on"),
         *(("-accel", "kvm", "-cpu", "host") if kvm else ("-accel", "tcg", "-cpu", "Nehalem")),
         *("-smp", str(cores), "-m", str(mib), "-serial", "file:console.log"),
         *("-kernel", f"{image}/kernel", "-initrd", f"{image}/initrd"),
@@ -65,7 +65,7 @@ def power_on(host: Host, index: int, cards: int, image: str, kvm: bool) -> str:
     qemu += ["-device", "virtio-blk-pci,drive=disk,addr=1d", "-device", "virtio-blk-pci,drive=settings,addr=1e"]
     qemu += ["-device", "virtio-rng-pci,addr=1f"]
     return (
-        f"[ -e disk.qcow2 ] || qemu-img create -q -f qcow2 -F raw -b {image}/disk disk.qcow2\n"
+        f"qemu-img create -q -f qcow2 -F raw -b {image}/disk disk.qcow2\n"
         "tar --create --file=settings.tar --directory=settings .\n"
         f"exec {shlex.join(qemu)}\n"
     )
