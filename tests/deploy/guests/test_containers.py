@@ -31,13 +31,20 @@ def test_cpu_and_memory_stop_at_the_booked_size(ring, limiting):
 
 
 def test_soft_qos_is_a_guaranteed_share_under_the_full_ceiling(ring, limiting):
-    ring.deploy("a", request({"x": "h1"}, inside={"x": '<s:size cores="2" memory="400MiB"/>'}, share="25%"))
+    soft = request({"x": "h1"}, inside={"x": '<s:size cores="2" memory="400MiB"/>'}, share="25%")
+    warnings = ring.deploy("a", soft)["warnings"]
     files = "cpu.shares cpu.cfs_quota_us memory.soft_limit_in_bytes memory.limit_in_bytes"
     expected = ["512", "200000", str(100 * 2**20), str(400 * 2**20)]
     if "." in cgroups.places():
         files, expected[:2] = "cpu.weight cpu.max memory.low memory.max", ["50", "200000 100000"]
+        is_ignored = False
+    else:
+        trial = "cd /sys/fs/cgroup/memory; mkdir t; f=t/memory.soft_limit_in_bytes; echo 4096 >$f; cat $f; rmdir t"
+        if is_ignored := (kept := ring.host("h1", trial).strip()) != "4096":
+            expected[2] = kept
     script = f"for file in {files}; do find /sys/fs/cgroup -path \\*-g0/$file -exec cat {{}} +; done"
     assert ring.host("h1", script).splitlines() == expected
+    assert ["not reclaimed last" in each for each in warnings] == [True] * is_ignored
 
 
 def test_a_host_without_cgroups_says_so(lab, monkeypatch):

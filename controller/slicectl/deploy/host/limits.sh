@@ -52,7 +52,10 @@ limit_separately() (
         echo $(($2 * 1024 / 1000)) >"$6/cpu.shares" && echo $(($3 * 100)) >"$6/cpu.cfs_quota_us" &&
         echo "${4}M" >"$7/memory.soft_limit_in_bytes" && echo "${5}M" >"$7/memory.limit_in_bytes" &&
         echo $MOST_PROCESSES >"$8/pids.max" &&
-        { [ ! -e "$7/memory.memsw.limit_in_bytes" ] || echo "${5}M" >"$7/memory.memsw.limit_in_bytes"; }
+        { [ ! -e "$7/memory.memsw.limit_in_bytes" ] || echo "${5}M" >"$7/memory.memsw.limit_in_bytes"; } || exit
+    read -r reserved <"$7/memory.soft_limit_in_bytes" # newer kernels take it, and forget it
+    [ "$4" = "$5" ] || [ "$reserved" = $(($4 << 20)) ] ||
+        note "$1" "its reserved memory is not reclaimed last, since the host's kernel does that only with cgroups v2"
 )
 
 # Moves the calling shell. Where there is a `tasks` file, it does so without a lock that takes many milliseconds.
