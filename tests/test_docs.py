@@ -70,8 +70,8 @@ def test_every_command_in_the_docs_is_understood_and_every_link_leads_somewhere(
 
 
 def test_the_settings_in_the_docs_are_read_and_those_called_defaults_are():
-    for page in ("commands", "reconfiguration", "operations", "geni"):
-        (block,) = blocks(f"docs/{page}.md", "yaml")
+    for page in ("commands", "reconfiguration", "operations", "geni", "egress", "images"):
+        block = blocks(f"docs/{page}.md", "yaml")[-1]
         assert read_settings(source(block), Config)[0].model_dump() == Config().model_dump(), page
     assert read_settings(source(blocks("docs/service.md", "yaml")[0]), Config)[0].users.approve_at_once
     assert read_settings(source(blocks("docs/experiments.md", "yaml")[0]), Spec)[0].model_dump() == Spec().model_dump()

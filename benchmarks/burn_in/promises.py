@@ -11,11 +11,20 @@ from typing import Any
 from benchmarks.burn_in.rig import CORES, HOSTS, KBPS, MIB, Rig
 
 _LIMITS = {"cpu": CORES * 1000, "storage": MIB, "bandwidth": KBPS}
+# Files are in a running guest, on its disk, or, in a lab without root, in a plain folder. Looking mounts nothing.
 _LOOK = """
-grep -sE '^([^ ]+ ){3}[^ ]*/slicectl-[^ ]* / ' /proc/[0-9]*/mountinfo | while IFS=' :' read -r file _ _ _ _ root _; do
-    space=$(readlink "${file%/*}/ns/pid") && echo "runs $root $space"
+work() { grep -sH '' "$@" | sed 's/^/file /'; }
+grep -sE '^([^ ]+ ){4}/.slicectl ' /proc/[0-9]*/mountinfo | while IFS=' :' read -r file _ _ _ _ shared _; do
+    space=$(readlink "${file%/*}/ns/pid") && echo "runs ${shared%/*} $space"
+    work "${file%/*}"/root/root/work-*
 done
-grep -s '' /run/disk/slicectl-*/g*/root/root/work-* /run/disk/slicectl-*/root/root/work-* | sed 's/^/file /'
+copies=$(mktemp -d -p /run)
+for home in /run/disk/slicectl-*/g* /run/disk/slicectl-*; do
+    debugfs -c -R "rdump /root/root $(mktemp -d -p "$copies")" "$home/root.ext4" >/dev/null
+    work "$home"/root/root/work-*
+done
+work "$copies"/*/root/work-*
+rm -rf "$copies"
 """
 
 
@@ -100,7 +109,7 @@ class Promises:
         self.check()
         rig, slices = self._rig, [each for each in self._rig.slices() if each["state"] == "active"]
         booked = {
-            (f"{each['serial']}/g{index}/root", each["allocation"]["hosts"][node["id"]][-1])
+            (f"{each['serial']}/g{index}", each["allocation"]["hosts"][node["id"]][-1])
             for each in slices
             for index, node in enumerate(each["request"]["nodes"])
         }

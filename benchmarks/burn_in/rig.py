@@ -26,7 +26,7 @@ from tests.support.files import advertisement
 
 HOSTS = "abcd"
 CABLES = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("a", "c")]
-CORES, MIB, KBPS = 4, 10, 10_000
+CORES, MIB, KBPS = 4, 40, 10_000
 CONFIG = "reconfigure: {threshold: 50%, rest: 1s, grace: 30m}\nleases: {keep_files: 12h}\n"
 _HUNG_SECONDS = 600
 

@@ -37,7 +37,7 @@ _KILLED = 0.8  # of the commands that change something; one that ends before its
 _OWN = "/run/lab/hosts/host{}"
 _POWER_OFF = """flock /run/slicectl sh -c '
     for file in /run/slicectl/*/g*/process; do kill -9 $(cut -d" " -f1 $file); done
-    while grep -qsx bwrap /proc/[0-9]*/comm; do sleep 0.02; done
+    while grep -qs " /.slicectl " /proc/[0-9]*/mountinfo; do sleep 0.02; done
     ip -all netns del; rm -rf /run/slicectl/*'"""
 
 
@@ -83,7 +83,7 @@ class Steps:
     def submit(self) -> None:
         draw, nodes = self._draw, "xyz"[: self._draw.randint(1, 3)]
         links = [(*nodes, draw.choice([1000, 4000, 7000]))] if len(nodes) > 1 else []
-        sizes = {node: f'<s:size cores="{draw.choice([0.5, 1, 2])}" storage="2MiB"/>' for node in nodes}
+        sizes = {node: f'<s:size cores="{draw.choice([0.5, 1, 2])}" storage="8MiB"/>' for node in nodes}
         (file := self._rig.folder / "request.xml").write_text(request(nodes, links, sizes, restartable="true"))
         start = self._rig.now() + timedelta(minutes=draw.randint(10, 200))
         when = ["--start", f"{start:%Y-%m-%dT%H:%M:%SZ}"] if draw.random() < 0.2 else []

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.command import eventually
 from tests.support.files import BULK, PAIR, RING, TOO_WIDE, request, services
+from tests.support.images import root_with_gnu_tar
 
 pytestmark = pytest.mark.lab
 
@@ -20,7 +21,7 @@ def closed(schema):
     )
 
 
-def test_every_route_answers_as_it_is_described(ring, serve):
+def test_every_route_answers_as_it_is_described(ring, serve, mirror):
     ring.configure("leases: {check_every: 0.3s}\nreconfigure: {mode: propose, every: 1s}")
     token, server = ring.user("ops", "--role", "operator", "--key", ring.key()), serve()
     description, answered = closed(server.http.get("/openapi.json").json()), set()
@@ -65,12 +66,18 @@ def test_every_route_answers_as_it_is_described(ring, serve):
     call("DELETE", "salvage/{name}", "busy")
     call("GET", "slices/{name}/manifest", "a")
     call("GET", "slices", query={"all": True})
+    (ring.folder / "mirror/pub/box.tar").write_bytes(root_with_gnu_tar())
+    call("POST", "images", json={"name": "box", "source": f"{mirror.url}/pub/box.tar", "default": True})
+    submit("boxed", request("x"))
+    call("POST", "slices/{name}/approve", "boxed")
+    call("POST", "slices/{name}/images", "boxed", json={"node": "x", "as": "saved"})
+    call("DELETE", "images/{name}", "saved")
     call("POST", "users", json={"name": "new"})
     call("PATCH", "users/{name}", "new", json={"keys": []})
     call("POST", "users/{name}/tokens", "new")
     call("DELETE", "users/{name}/tokens", "new")
     call("DELETE", "users/{name}", "new")
-    for route in ("events", "inventory", "inventory/advertisement", "plans", "users"):
+    for route in ("events", "images", "inventory", "inventory/advertisement", "plans", "users"):
         call("GET", route)
     for route in ("inventory/probe", "verify", "clock", "reconfigure/pause", "reconfigure/resume"):
         call("POST", route)

@@ -16,9 +16,8 @@ from slicectl.service.controller import Controller
 from tests.support.files import PAIR, RING, source
 
 # Each of these reads only what is public, or gives only what is the caller's own.
-FOR_ANY_USER = (
-    "Advertise DryRun EraseSalvage GetSalvage ListEvents ListSalvage ListSlices ListUsers ShowInventory Submit"
-)
+FOR_ANY_USER = """Advertise DryRun EraseSalvage GetSalvage ListEvents ListImages ListSalvage ListSlices ListUsers
+    RemoveImage ShowInventory Submit"""
 ONLY_FOR_OPERATORS_WITH = {"Show": {"commands": True}, "Delete": {"force": True}, "ChangeUser": {"role": Role.OPERATOR}}
 
 

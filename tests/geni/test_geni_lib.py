@@ -89,12 +89,16 @@ def test_a_slices_life_over_version_3(ring, client, serve, federation):
     assert (len(slivers), states(slivers)) == (3, {("geni_allocated", "geni_pending_allocation")})
     assert (ring.json("review"), "not provisioned" in ring("approve", NAME, status=4).err) == ([], True)
     users = [{"urn": federation.user["urn"], "keys": [(ring.folder / "id.pub").read_text()]}]
+    users.append({"urn": "urn:publicid:IDN+other.example+user+lab2", "keys": [ring.key("second").read_text()]})
     assert "<login " in api.provision(client, url, "demo", options={"geni_users": users})["value"]["geni_rspec"]
     assert status() == {("geni_provisioned", "geni_pending_allocation")}
     ring("approve", NAME)
     assert status() == {("geni_provisioned", "geni_notready")}
     assert states(api.poa(client, url, "demo", "geni_start")) == status() == {("geni_provisioned", "geni_ready")}
     assert logs_in(ring)
+    own = ring.json("show", NAME)["guests"]["client"]["login"]["command"].replace("root@", "lab2@")
+    said = ring.ssh(own, ring.folder / "second.pub", "pwd; sudo id -u; wc -l <.ssh/authorized_keys").stdout
+    assert said == "/users/lab2\n0\n1\n"
     api.poa(client, url, "demo", "geni_stop", [slivers[1]["geni_sliver_urn"]])
     assert [guest["stopped"] for guest in ring.json("show", NAME)["guests"].values()] == [False, True]
     assert value(calls.Shutdown(slice_urn("demo"), *arguments[1:])) is True

@@ -149,7 +149,10 @@ def test_a_manifest_may_leave_out_the_nodes_of_other_aggregates():
 @pytest.mark.parametrize(
     ("inside", "warning"),
     [
-        ("<emulab:routable_control_ip/>", "a: <routable_control_ip> has no effect: no public address is given."),
+        (
+            "<emulab:routable_control_ip/>",
+            "a: it gets no public address of its own: its ports 80 and 443 are reached at other ports of its host.",
+        ),
         (
             '<sliver_type name="x"><emulab:xen core="4"/></sliver_type>',
             'a: core of <xen> has no effect. Did you mean "cores"?',

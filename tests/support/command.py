@@ -16,6 +16,9 @@ from slicectl.cli.main import main
 from slicectl.deploy.ssh.keys import new_key_pair
 from slicectl.lab import tools
 
+# On a host: the processes that are the first of a PID namespace within its own.
+COUNT_CONTAINERS = r"grep -slP '^NSpid:\t\d+\t1$' /proc/[0-9]*/status | xargs -r grep -sL '^State:.Z' | wc -l"
+
 
 @dataclass
 class Ran:
@@ -142,7 +145,7 @@ class Command:
             "ip -d address; ip route show table all; ip rule; tc qdisc; ip netns; find /run/disk /run/slicectl;"
             " find /sys/fs/cgroup -type d; ss -Hltn;"
             " cat /proc/sys/net/ipv4/ip_forward; cut -d' ' -f2 /proc/mounts;"
-            " grep -lx bwrap /proc/[0-9]*/comm 2>&- | wc -l",
+            f" {COUNT_CONTAINERS}",
         )
 
 

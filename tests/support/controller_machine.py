@@ -28,7 +28,7 @@ CONTROLLER = "controller.example.org"
 # The default hash takes an emulated machine seconds, at each of a playbook's tasks.
 ASK_FOR_PASSWORD = f"echo {shlex.quote(f'admin:{PASSWORD}')} | chpasswd -c SHA512; rm -f /etc/sudoers.d/admin"
 _PYTHONS = {12: "3.11", 13: "3.13"}
-_PACKAGES = ("gcc", "libc6-dev", "python3-dev", "python3-venv", "postgresql")
+_PACKAGES = ("gcc", "libc6-dev", "python3-dev", "python3-venv", "postgresql", "skopeo")
 
 
 def gather_wheels(folder, debian, commit):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from slicectl.lab.machines import playbook
-from tests.support.command import eventually
+from tests.support.command import COUNT_CONTAINERS, eventually
 
 MARKS = [pytest.mark.machines, pytest.mark.lab, pytest.mark.slow, pytest.mark.timeout(3600)]
 
@@ -45,8 +45,9 @@ def traces(lab, host):
     """Everything on a machine that a slice could leave behind."""
     return lab.host(
         host,
-        "ip -br address; ip route; ip rule; tc qdisc; ip netns; ss -Hltn | sort;"
+        "ip -br address; ip route; ip rule; tc qdisc; ip netns; ss -Hltn | sort; findmnt -no TARGET /sys/fs/cgroup;"
         " find /run/slicectl /var/lib/slicectl -mindepth 1 ! -name '.*-claim' 2>&-;"
         " systemctl list-units --all --plain --no-legend 'slicectl-*.scope' 'machine-*';"
-        " find /sys/fs/cgroup -name 'slicectl-[0-9a-f]*' ! -name '*.service'; pgrep -cx 'bwrap|socat'; true",
+        " find /sys/fs/cgroup -name 'slicectl-[0-9a-f]*' ! -name '*.service';"
+        f" pgrep -cx 'bwrap|socat|slirp4netns'; losetup; {COUNT_CONTAINERS}",
     )

@@ -6,10 +6,12 @@ import sys
 from functools import cached_property
 from subprocess import DEVNULL, PIPE
 
+from slicectl.lab import tools
 from tests.support.command import Command, Ran, require
 from tests.support.files import ROOT
 
 FIRST_RELEASE = "6d01ed7"
+NEEDED = {"bwrap": "bubblewrap"}  # by its containers. scripts/test fetches it
 
 
 class Released(Command):
@@ -22,6 +24,7 @@ class Released(Command):
     def source(self):
         archive = subprocess.run(["git", "-C", ROOT, "archive", self._commit, "controller"], capture_output=True)
         require(archive.returncode and f"this checkout lacks the release {self._commit}")
+        require(tools.missing(NEEDED) and "the release needs bubblewrap")
         (folder := self.folder / self._commit).mkdir(exist_ok=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         return folder / "controller"
@@ -29,7 +32,8 @@ class Released(Command):
     def spawn(self, *words, talking=False):
         command = [sys.executable, "-m", "slicectl", *map(str, words)]
         pipes = {"stdin": PIPE if talking else DEVNULL, "stdout": PIPE, "stderr": PIPE}
-        return subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(self.source)}, text=True, **pipes)
+        settings = {"PYTHONPATH": str(self.source), "SLICECTL_STATE": str(self.state)}
+        return subprocess.Popen(command, env=os.environ | settings, text=True, **pipes)
 
     def __call__(self, *words, status=0):
         with self.spawn(*words) as process:

@@ -8,6 +8,7 @@ from fastapi import Path, Query
 from pydantic import ConfigDict, create_model
 
 from slicectl.api.responses import TAR, XML
+from slicectl.api.uploads import MULTIPART
 from slicectl.calls.base import Call, Right, Route, wire_name
 from slicectl.calls.requests import DryRun, Submit
 from slicectl.replies.base import ErrorDocument, listed
@@ -17,7 +18,6 @@ from slicectl.replies.slices import RefusedSlice, SliceDocument
 Responses = dict[int | str, dict[str, Any]]
 
 BODY = "body"
-XML_BODY = {"requestBody": {"required": True, "content": {XML: {"schema": {"type": "string"}}}}}
 _REFUSED = "It does not fit, or the name is taken."
 
 
@@ -42,6 +42,16 @@ def parameters(kind: type[Call[Any]], route: Route) -> Iterator[Parameter]:
         own: dict[str, Any] = {name: (fields[name].annotation, fields[name]) for name in route.body}
         config = ConfigDict(extra="forbid", str_max_length=20_000)
         yield parameter(BODY, create_model(f"{kind.__name__}Body", __config__=config, **own))
+
+
+def upload_of(kind: type[Call[Any]]) -> dict[str, object] | None:
+    if "source" not in kind.model_fields:
+        return None
+    content: dict[str, object] = {XML: {"schema": {"type": "string"}}}
+    if "repository" in kind.model_fields:
+        parts = {name: {"type": "string", "format": "binary"} for name in ("request", "repository")}
+        content[MULTIPART] = {"schema": {"type": "object", "properties": parts, "required": ["request"]}}
+    return {"requestBody": {"required": True, "content": content}}
 
 
 def responses(kind: type[Call[Any]], route: Route) -> Responses:

@@ -10,8 +10,9 @@ from fastapi import APIRouter, Header, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from slicectl.api.callers import Asker, Caller, Crew, Pusher, answer_to
-from slicectl.api.description import BODY, XML_BODY, description, parameter, parameters, responses
+from slicectl.api.description import BODY, description, parameter, parameters, responses, upload_of
 from slicectl.api.responses import reply, reply_with
+from slicectl.api.uploads import parts_of
 from slicectl.calls.base import Call, Route, Waits
 from slicectl.calls.catalogue import all_calls
 from slicectl.calls.requests import Placing, Submit
@@ -40,7 +41,7 @@ def rest_router() -> APIRouter:
                 tags=[heading],
                 status_code=route.status,
                 responses=responses(kind, route),
-                openapi_extra=XML_BODY if "source" in kind.model_fields else None,
+                openapi_extra=upload_of(kind),
             )
     return router
 
@@ -75,7 +76,7 @@ def _unpacked(call: Call[Any], most: int = MAX_BYTES) -> Call[Any]:
 
 async def _solved(request: Request, service: LocalService, crew: Workers, call: Call[Any]) -> Response:
     assert isinstance(call, Placing)
-    work = partial(_solve, call, sorted(request.query_params.multi_items()))
+    work = partial(_solve, call, request.headers.get("Content-Type", ""), sorted(request.query_params.multi_items()))
     answer = await answer_to(request, crew.solvers.start(service.controller, work, choices_of(call).tuning))
     if not isinstance(answer, Submitted):
         return reply(as_json(answer), 409 if isinstance(answer, RefusalDocument) else 200)
@@ -86,8 +87,11 @@ async def _solved(request: Request, service: LocalService, crew: Workers, call: 
     return reply(as_json(slice_), 201 if answer.is_new else 200, {"Location": f"slices/{slice_.name}"})
 
 
-def _solve(call: Call[Any], query: list[tuple[str, str]], controller: Controller) -> Any:
+def _solve(call: Any, content_type: str, query: list[tuple[str, str]], controller: Controller) -> Any:
     """In a solver's process, so that unpacking and reading a body hold up no one else."""
+    rspec, repository = parts_of(call.source.data, content_type)
+    call = call.model_copy(update={"source": Source(call.source.name, rspec), "repository": repository})
     if isinstance(call := _unpacked(call, MAX_REMOTE_BYTES), Submit):
-        call = call.model_copy(update={"digest": sha256(repr(query).encode() + call.source.data).hexdigest()})
+        whole = repr(query).encode() + call.source.data + (repository or b"")
+        call = call.model_copy(update={"digest": sha256(whole).hexdigest()})
     return LocalService(controller).call(call)

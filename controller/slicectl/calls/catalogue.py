@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from slicectl.calls import reconfiguration, requests, salvage, slices, testbed, users
+from slicectl.calls import images, reconfiguration, requests, salvage, slices, testbed, users
 from slicectl.calls.base import Call
 
 MODULES = {
     "Slices": (requests, slices),
     "Salvage": (salvage,),
+    "Images": (images,),
     "The testbed": (testbed,),
     "Reconfiguration": (reconfiguration,),
     "Users": (users,),

@@ -15,6 +15,7 @@ class Placing(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
     source: Uploaded
+    repository: Annotated[bytes | None, NotSent()] = None  # a .tar.gz, which goes beside it in a form
     length: str | None = Field(default=None, validation_alias="for", examples=["2h"])
     start: str | None = Field(default=None, description="A time, which is UTC if it names no zone, or `earliest`.")
     until: str | None = Field(default=None, description="In place of `for`.")

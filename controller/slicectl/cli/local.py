@@ -6,6 +6,7 @@ from functools import partial
 
 from slicectl.calls.base import SHELL_ONLY
 from slicectl.cli import session
+from slicectl.cli.output import tell
 from slicectl.model.errors import BadInput
 from slicectl.service.controller import Controller
 from slicectl.service.local import LocalService
@@ -16,6 +17,7 @@ def open_controller() -> Controller:
     if url := session.server():
         raise BadInput(SHELL_ONLY.format(url=url))
     controller = Controller(session.state_folder(), _user())
+    controller.tell = tell
     session.holds.append(partial(reasons_to_hold, controller))
     return controller
 

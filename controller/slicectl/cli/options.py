@@ -27,6 +27,7 @@ Draw = Annotated[
     Option("--draw", metavar="FILE.svg", callback=_svg, help="Draw the request beside its place on the testbed."),
 ]
 Name = Annotated[str, Argument(metavar="NAME", autocompletion=completion.slices, help="The slice's name.")]
+Node = Annotated[str, Argument(metavar="NODE", autocompletion=completion.nodes, help="The node's client_id.")]
 Command = Annotated[list[str], Argument(metavar="-- COMMAND...", help="The command and its arguments.")]
 Advertisement = Annotated[Path, Argument(metavar="AD", help="An advertisement RSpec, or - for standard input.")]
 Algorithm = Annotated[

@@ -4,8 +4,8 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import count
 
 from slicectl.cli.session import flags
@@ -18,7 +18,8 @@ _as_json = deferred("slicectl.replies.base:as_json")
 _cell_len: Callable[[str], int] = deferred("rich.cells:cell_len")
 _folding_table = deferred("slicectl.cli.rich_output:table")
 _bar: Callable[..., AbstractContextManager[Callable[[], None]]] = deferred("slicectl.cli.rich_output:bar")
-_spinner: Callable[[str], AbstractContextManager[object]] = deferred("slicectl.cli.rich_output:spinner")
+_spinner: Callable[[str], AbstractContextManager[Callable[[str], None]]] = deferred("slicectl.cli.rich_output:spinner")
+_spinners: list[Callable[[str], None]] = []
 
 
 def say(text: str = "") -> None:
@@ -74,6 +75,18 @@ def progress(doing: str, total: int, in_logs: bool = False) -> AbstractContextMa
     return _bar(doing, total) if sys.stderr.isatty() else nullcontext(log)
 
 
-def working(doing: str) -> AbstractContextManager[object]:
+@contextmanager
+def working(doing: str) -> Iterator[None]:
     """A spinner, on a terminal only."""
-    return _spinner(printable(doing)) if sys.stderr.isatty() else nullcontext()
+    with _spinner(printable(doing)) if sys.stderr.isatty() else nullcontext(lambda _: None) as show:
+        _spinners.append(show)
+        try:
+            yield
+        finally:
+            _spinners.pop()
+
+
+def tell(progress: str) -> None:
+    """Beside the spinner, if there is one."""
+    for show in _spinners[-1:]:
+        show(printable(progress))

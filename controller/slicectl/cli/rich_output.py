@@ -1,7 +1,7 @@
 """What only a terminal gets: tables that fold, bars and spinners."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
@@ -24,5 +24,7 @@ def bar(doing: str, total: int) -> Iterator[Callable[[], None]]:
         yield lambda: progress.advance(task)
 
 
-def spinner(doing: str) -> AbstractContextManager[object]:
-    return Console(stderr=True).status(Text(doing))
+@contextmanager
+def spinner(doing: str) -> Iterator[Callable[[str], None]]:
+    with Console(stderr=True).status(Text(doing)) as status:
+        yield lambda text: status.update(Text(text))

@@ -78,13 +78,16 @@ class RemoteService:
                 (body if name in route.body else query)[wire_name(name, field)] = getattr(call, name)
         path = route.path.format_map({name: in_path(value) for name, value in call if f"{{{name}}}" in route.path})
         if source := getattr(call, "source", None):
-            return self._upload(path, query, source, headers or {})
+            return self._upload(path, query, source, getattr(call, "repository", None), headers or {})
         return self._server.send(route.verb, path, query, call.reply_type() == Iterator[bytes], json=body or None)
 
     def _upload(
-        self, path: str, query: Mapping[str, Any], source: Source, headers: Mapping[str, str]
+        self, path: str, query: Mapping[str, Any], source: Source, repository: bytes | None, headers: Mapping[str, str]
     ) -> httpx.Response:
         try:
+            if repository:
+                form = {"request": source.data, "repository": repository}
+                return self._server.send("POST", path, query, files=form, headers=dict(headers))
             return self._server.send(
                 "POST", path, query, content=source.data, headers={"Content-Type": "application/xml", **headers}
             )

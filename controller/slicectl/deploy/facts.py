@@ -26,6 +26,7 @@ class Tool(StrEnum):
     BRIDGE = "inside bridge -batch -"
     SHELL = ""
     UPLOAD = "receive"  # the line is the name of a download
+    IMAGE = "receive_image"  # the line is its digest and its kind
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Step:
     line: str
     seconds: int = 0  # that it may add to the time of its script
     guest: str = ""  # whose failure it is, if it fails
+    is_waiting: bool = False  # for what another step has begun. It comes after its fellows have begun theirs
 
 
 class About(IntEnum):
@@ -42,6 +44,7 @@ class About(IntEnum):
 
     NAMESPACE = auto()
     RECORD = auto()
+    IMAGE = auto()
     DOWNLOAD = auto()
     GUEST = auto()
     PRIORITY = auto()  # of booked traffic, on one of the host's own interfaces
@@ -53,7 +56,8 @@ class About(IntEnum):
     ADDRESS = auto()
     ROUTE = auto()
     RULE = auto()
-    LOGIN = auto()
+    EGRESS = auto()
+    LOGIN = auto()  # or, with a port as its detail, another that is published
     SERVICES = auto()
 
 

@@ -17,6 +17,7 @@ class Observed:
     slices: dict[int, set[Fact]] = field(default_factory=dict)  # by serial; empty where only remains are left
     interfaces: dict[str, bool] = field(default_factory=dict)  # the host's own, and whether each has a link
     mtus: dict[str, int] = field(default_factory=dict)
+    images: set[str] = field(default_factory=set)  # by digest
 
     def why_unusable(self, interface: str) -> str | None:
         has_link = self.interfaces.get(interface)
@@ -36,6 +37,8 @@ def read_observation(output: str) -> Observed:
             if word == "@interfaces":
                 observed.interfaces = {device["ifname"]: "LOWER_UP" in device["flags"] for device in json.loads(rest)}
                 observed.mtus = {device["ifname"]: device["mtu"] for device in json.loads(rest)}
+            elif word == "@image":
+                observed.images.add(rest)
             elif word == "@slice":
                 held = observed.slices.setdefault(int(rest), set())
             elif word == "@namespace":
@@ -94,6 +97,7 @@ _PLAIN = {
     "@download": About.DOWNLOAD,
     "@guest": About.GUEST,
     "@priority": About.PRIORITY,
+    "@egress": About.EGRESS,
     "@login": About.LOGIN,
     "@services": About.SERVICES,
 }

@@ -13,7 +13,7 @@ from slicectl.model.units import BANDWIDTH, CPU, MEMORY, STORAGE, described, for
 _KEPT_BACK = {CPU: 0.0, MEMORY: 0.05, STORAGE: 0.05}
 
 
-def probing(access: Access, host: Host) -> str:
+def probing(access: Access, host: Host, has_egress: bool) -> str:
     runs_vms = access.has_vms and host.kind is Kind.SERVER
     paths = [
         path
@@ -25,6 +25,7 @@ def probing(access: Access, host: Host) -> str:
         if path
     ]
     settings = {"DATA": access.hosts[host.id].data_dir, "VMS": str(runs_vms).lower(), "IMAGES": " ".join(paths)}
+    settings["EGRESS"] = str(has_egress).lower()
     words = " ".join(f"{name}={shlex.quote(value)}" for name, value in settings.items())
     return f"{{\n{words}\n{files('slicectl.deploy').joinpath('probe.sh').read_text()}\n}}\n"
 

@@ -9,10 +9,11 @@ folder=$DATA
 until [ -d "$folder" ]; do folder=$(dirname "$folder"); done
 df -Pm "$folder" | awk 'NR == 2 { print "storage", $2 }'
 
-programs='ip tc bridge ss bwrap nsenter setpriv flock hostname socat'
+programs='ip tc bridge ss crun mke2fs nsenter setpriv flock socat'
+! $EGRESS || programs="$programs slirp4netns nft"
 ! $VMS || programs="$programs virsh qemu-img genisoimage"
 for program in $programs; do
-    [ -x "$(command -v "$program")" ] || echo "lacks the program $program"
+    [ -x "$(command -v "$program")" ] || echo "lacks the program $program, which running the hosts' playbook again installs"
 done
 for path in $IMAGES; do [ -e "$path" ] || echo "lacks the image's $path"; done
 if $VMS && ! virsh --connect qemu:///system version >/dev/null 2>&1; then
@@ -24,14 +25,14 @@ for controller in cpu memory pids; do
     grep -qsw $controller /sys/fs/cgroup/cgroup.controllers || [ -w /sys/fs/cgroup/$controller/tasks ] ||
         echo "lacks the $controller cgroup, so its containers have no limits"
 done
+[ "$(id -u)" != 0 ] || [ -w /dev/loop-control ] || echo "lacks loop devices, so its containers' disks have no limits"
 [ -L /bin ] || echo "lacks a merged /usr"
 [ -d /proc/sys/net/ipv6 ] || echo "lacks IPv6"
 # As a guest starts. AppArmor may allow root what it denies to others.
 demote=--inh-caps=-all
 [ "$(id -u)" != 0 ] || demote='--reuid=65534 --regid=65534 --clear-groups'
 # shellcheck disable=SC2086
-[ ! -x "$(command -v bwrap)" ] || setpriv --ambient-caps=-all $demote bwrap --unshare-all --unshare-user --uid 1 --gid 1 \
-    --ro-bind / / --proc /proc --chdir / unshare --map-root-user --net ip link set dev lo up 2>/dev/null ||
+setpriv --ambient-caps=-all $demote unshare --map-root-user --net ip link set dev lo up 2>/dev/null ||
     echo "lacks user namespaces for unprivileged users, or AppArmor restricts them"
 # In a network namespace that ends with the command.
 unshare --net sh -c '

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
+from contextlib import ExitStack
+from typing import BinaryIO
 
 from slicectl.deploy import scripts
-from slicectl.deploy.facts import Fact, Phase, Step, Tool, Wanted
+from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
 from slicectl.deploy.host_status import HostStatus, read_aside, read_status
 from slicectl.deploy.observed import Observed, read_observation
 from slicectl.deploy.ssh.fleet import Fleet, Job
@@ -13,6 +15,13 @@ from slicectl.model.errors import Failure
 from slicectl.model.leadership import Claim
 
 Goal = Mapping[str, Wanted]  # by host; an empty entry asks for that host to be cleaned
+Opener = Callable[[str, str], tuple[BinaryIO, int]]  # of an image or a download, for a host. It gives its size too
+
+_LEAST_BYTES_PER_SECOND = 500_000
+
+
+class Missing(Failure):
+    """What a host is to be sent, and the controller no longer has."""
 
 
 class Push:
@@ -36,6 +45,7 @@ class Push:
         self.status: dict[str, HostStatus] = {}
         self.unreachable: dict[str, str] = {}
         self.notes: list[tuple[int, str, str]] = []
+        self.egress_changes: list[scripts.EgressChange] = []
         self._observe(everywhere)
         # By slice and host.
         self.trouble: dict[int, dict[str, str]] = {
@@ -84,6 +94,11 @@ class Push:
 
     def _states(self, serial: int, host: str) -> tuple[set[Fact] | None, Wanted]:
         held, wanted = self.observed[host].slices.get(serial), self.goals[serial][host]
+        wanted = {
+            fact: steps
+            for fact, steps in wanted.items()
+            if fact.about is not About.IMAGE or fact.subject not in self.observed[host].images
+        }
         if not (guests := self._left_alone.get(serial)):
             return held, wanted
         held = held and {fact for fact in held if guest_of(fact) not in guests}
@@ -98,21 +113,27 @@ class Push:
         """Trouble on a host that the slice needs, and not just on one that it is leaving."""
         return any(self.goals[serial].get(host) for host in self.trouble[serial])
 
-    def upload(self, serial: int, content: Callable[[str], bytes]) -> None:
-        """Sends each host the downloads that it lacks."""
+    def upload(self, serial: int, tool: Tool, content: Opener) -> None:
+        """Sends each host the images or downloads that it lacks."""
         needing: dict[str, list[str]] = defaultdict(list)
         for host, steps in self.steps[serial].items():
-            for step in (step for step in steps if step.tool is Tool.UPLOAD and host not in self.trouble[serial]):
+            for step in (step for step in steps if step.tool is tool and host not in self.trouble[serial]):
                 needing[step.line].append(host)
-        for name, hosts in needing.items():
-            data = content(name)
-            words = [Tool.UPLOAD, name, str(len(data))]
-            jobs = {
-                host: Job(data, scripts.calling_as_leader(self.claim, self._access.hosts[host], serial, words))
-                for host in hosts
-            }
-            outputs = self.fleet.run(jobs)
+        for line, hosts in needing.items():
+            try:
+                outputs = self._send(serial, [tool, *line.split()], hosts, content)
+            except Missing as missing:
+                outputs = dict.fromkeys(hosts, missing)
             self.trouble[serial] |= {host: str(said) for host, said in outputs.items() if isinstance(said, Failure)}
+
+    def _send(self, serial: int, words: list[str], hosts: list[str], content: Opener) -> dict[str, str | Failure]:
+        jobs = {}
+        with ExitStack() as files:
+            for host in hosts:
+                file, size = content(words[1], host)
+                command = scripts.calling_as_leader(self.claim, self._access.hosts[host], serial, [*words, str(size)])
+                jobs[host] = Job(files.enter_context(file), command, size // _LEAST_BYTES_PER_SECOND)
+            return self.fleet.run(jobs)
 
     def act(self, phase: Phase, serials: Collection[int]) -> None:
         """One script for each host. A host where a slice has had trouble gets no later step of it."""
@@ -132,6 +153,7 @@ class Push:
         for host, output in self.fleet.run(sending).items():
             said = str(output)
             self.notes += scripts.notes(said)
+            self.egress_changes += scripts.egress_changes(said)
             self.status[host].aside.extend(read_aside(said))
             failed = dict.fromkeys(work[host], ("", said)) if isinstance(output, Failure) else scripts.failures(said)
             for serial, (guest, message) in failed.items():

@@ -1,6 +1,7 @@
 """A slice's record on the hosts of its guests, from which books that have lost the slice can adopt it."""
 
 import re
+import shlex
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Collection, Mapping
@@ -14,6 +15,7 @@ from pydantic import TypeAdapter
 from slicectl.deploy import scripts
 from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
 from slicectl.deploy.ssh.fleet import Fleet, Job
+from slicectl.model.egress import NO_EGRESS
 from slicectl.model.leadership import Claim, Witness
 from slicectl.model.slice import Slice, State
 
@@ -41,10 +43,11 @@ def _essence(slice_: Slice) -> Slice:
         slice_.request,
         *slice_.lease,
         allocation=slice_.allocation,
-        warnings=slice_.warnings,
+        warnings=tuple(each for each in slice_.warnings if NO_EGRESS not in each),
         leaving=slice_.leaving if slice_.in_transit else None,
         homes={node: slice_.homes[node] for node in sorted(slice_.in_transit)},
         logins=slice_.logins,
+        setup=slice_.setup,
         stopped=tuple(node for node in slice_.stopped if node not in slice_.restarting),
         downloads=slice_.downloads,
         owner=slice_.owner,
@@ -53,15 +56,16 @@ def _essence(slice_: Slice) -> Slice:
     )
 
 
-def wanted_record(claim: Claim, slice_: Slice, rspec: bytes) -> Wanted:
+def wanted_record(claim: Claim, slice_: Slice, rspec: bytes, manifest: str) -> Wanted:
     essence, whole_term = _essence(slice_), Claim(claim.mark, claim.term, claim.leader, Witness(0, ""))
     digest = sha256(_adapter().dump_json((whole_term, essence))).hexdigest()[:16]
     text = b64encode(zlib.compress(_adapter().dump_json((claim, essence)) + b"\n" + rspec)).decode()
-    return {Fact(About.RECORD, digest): (Step(Phase.PREPARE, Tool.SHELL, f"keep_record {digest} {text}"),)}
+    lines = [*([shlex.join(["keep_manifest", manifest])] if manifest else []), f"keep_record {digest} {text}"]
+    return {Fact(About.RECORD, digest): tuple(Step(Phase.PREPARE, Tool.SHELL, line) for line in lines)}
 
 
 def is_record_keeping(step: Step) -> bool:
-    return step.line.startswith("keep_record ")
+    return step.line.startswith(("keep_record ", "keep_manifest "))
 
 
 def read_records(fleet: Fleet, mark: str, folders: Mapping[str, Collection[str]]) -> dict[tuple[str, str], Record]:

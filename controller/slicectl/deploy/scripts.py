@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from itertools import groupby
+from typing import NamedTuple
 
 from slicectl.deploy import facts
 from slicectl.deploy.facts import Step, Tool
@@ -15,14 +16,17 @@ from slicectl.model.leadership import Claim
 
 @cache
 def _library() -> str:
-    parts = sorted(files("slicectl.deploy").joinpath("host").iterdir(), key=lambda part: part.name)
-    return "".join(part.read_text() for part in parts if part.name.endswith(".sh"))
+    """Without its comments, since it has to fit in a command line."""
+    folder = files("slicectl.deploy").joinpath("host")
+    parts = sorted([*folder.iterdir(), *folder.joinpath("containers").iterdir()], key=str)
+    return re.sub(r"(?m)^ *# .*\n", "", "".join(part.read_text() for part in parts if part.name.endswith(".sh")))
 
 
 def _script(mark: str, host: Managed, body: str) -> str:
     # Inside braces the shell reads to the end before it acts, so a connection that breaks runs nothing by halves.
     settings = f"PREFIX={facts.namespace_name(mark, '')} DATA={shlex.quote(host.data_dir)}"
-    return f"{{\n{settings}\n{_library()}\n{body}\n}}\n"
+    library = f"LIBRARY=$(cat <<'END_OF_LIBRARY'\n{settings}\n{_library()}END_OF_LIBRARY\n)"  # for `apart`
+    return f'{{\n{library}\neval "$LIBRARY"\n{body}\n}}\n'
 
 
 def commands(steps: Sequence[Step]) -> str:
@@ -35,8 +39,8 @@ def commands(steps: Sequence[Step]) -> str:
             if step.guest != guest:
                 (lines if tool is Tool.SHELL else parts).append(f"AT={(guest := step.guest)}")
             lines.append(step.line)
-        if tool is Tool.UPLOAD:
-            parts += [f"# Download {line} is sent beforehand." for line in lines]
+        if tool in (Tool.UPLOAD, Tool.IMAGE):
+            parts += [f"# {'Image' if tool is Tool.IMAGE else 'Download'} {line} is sent beforehand." for line in lines]
         else:
             parts += lines if tool is Tool.SHELL else [f"{tool} <<'END'", *lines, "END"]
     return "\n".join(parts)
@@ -73,6 +77,18 @@ def failures(output: str) -> dict[int, tuple[str, str]]:
 def notes(output: str) -> list[tuple[int, str, str]]:
     """Slice, guest, and something that its owner should know."""
     return [(int(serial), guest, text) for serial, guest, text in re.findall(r"^@note (\d+) (\S+) (.*)", output, re.M)]
+
+
+class EgressChange(NamedTuple):
+    serial: int
+    guest: str
+    is_open: bool
+    addresses: list[str]
+
+
+def egress_changes(output: str) -> list[EgressChange]:
+    found = re.findall(r"^@egress-(opened|closed) (\d+) (g\d+)(.*)", output, re.M)
+    return [EgressChange(int(serial), guest, what == "opened", rest.split()) for what, serial, guest, rest in found]
 
 
 def calling(mark: str, host: Managed, serial: int, words: Sequence[str]) -> str:

@@ -7,13 +7,15 @@ from slicectl.deploy import facts
 from slicectl.deploy.facts import About, Fact, Phase, Step, Tool, Wanted
 
 # Among facts of one kind, steps are grouped by tool, since each run of them costs a process.
-_TOOL_ORDER = (Tool.UPLOAD, Tool.HOST_IP, Tool.SHELL, Tool.TC, Tool.BRIDGE, Tool.IP)
+_TOOL_ORDER = (Tool.IMAGE, Tool.UPLOAD, Tool.HOST_IP, Tool.SHELL, Tool.TC, Tool.BRIDGE, Tool.IP)
 
 _SECONDS_TO_SET_ASIDE = 30
 
 _MISSING = {
     About.NAMESPACE: "its namespace is missing",
     About.RECORD: "the host's record of it is missing or out of date",
+    About.IMAGE: "image {:.12} is missing",
+    About.EGRESS: "the egress of guest {} is closed or out of date",
     About.DOWNLOAD: "download {} is missing",
     About.GUEST: "guest {} is not running",
     About.LOGIN: "no one can log in to guest {}",
@@ -37,7 +39,7 @@ def steps_between(held: set[Fact] | None, wanted: Wanted, erasable: Collection[s
         return [] if held is None else [*_releases(held, wanted), *_guest_removals(held, wanted, erasable), last]
     held = _still_good(held or set(), wanted)
     making = [(fact.about, step) for fact, steps in wanted.items() if fact not in held for step in steps]
-    making.sort(key=lambda pair: (pair[0], _TOOL_ORDER.index(pair[1].tool)))
+    making.sort(key=lambda pair: (pair[0], pair[1].is_waiting, _TOOL_ORDER.index(pair[1].tool)))
     # Removals come first within a phase, which frees a tunnel's id for its successor.
     return [*_removals(held, wanted), *_guest_removals(held, wanted, erasable), *(step for _, step in making)]
 
@@ -59,12 +61,14 @@ def differences(held: set[Fact] | None, wanted: Wanted) -> list[str]:
 
 
 def _in_words(missing: Fact) -> str:
+    if missing.about is About.LOGIN and missing.detail:
+        return f"port {missing.detail} of guest {missing.subject} is not published"
     template = "guest {} should be stopped" if missing.detail == facts.STOPPED else _MISSING[missing.about]
     return template.format(missing.subject)
 
 
 def guest_of(fact: Fact) -> str | None:
-    if fact.about in (About.GUEST, About.LOGIN, About.SERVICES):
+    if fact.about in (About.GUEST, About.EGRESS, About.LOGIN, About.SERVICES):
         return fact.subject
     is_port = fact.about is not About.PRIORITY and fact.subject.startswith(facts.GUEST_PORT)
     return fact.subject[1:].partition("e")[0] if is_port else None
@@ -96,6 +100,8 @@ def _removals(held: set[Fact], wanted: Wanted) -> Iterator[Step]:
                 yield Step(Phase.PRUNE, Tool.IP, f"route del {subject}")
         elif about is About.ADDRESS and subject == "lo":
             yield Step(Phase.PRUNE, Tool.IP, f"address del {detail} dev lo")
+        elif about is About.EGRESS and (about, subject) not in subjects:
+            yield Step(Phase.PREPARE, Tool.SHELL, f"close_egress {subject}")
         elif about is About.DEVICE:
             yield Step(Phase.SWITCH if subject in early else Phase.PRUNE, Tool.IP, f"link del dev {subject}")
     yield from _releases(held, wanted)

@@ -8,9 +8,11 @@ from slicectl.deploy.facts import TUNNEL_ADDRESSES, About, Fact, Phase, Step, To
 from slicectl.deploy.guests.guest import Guest, guests_of
 from slicectl.deploy.guests.wanted import wanted_guest
 from slicectl.deploy.network import shaping
+from slicectl.deploy.network.egress import machines_of
 from slicectl.deploy.network.tunnels import Hop, Lane, Port, Tunnel, tunnels_of
 from slicectl.model.access import Access
 from slicectl.model.allocation import Allocation
+from slicectl.model.egress import Egress
 from slicectl.model.request import Link
 from slicectl.model.slice import Slice
 from slicectl.model.substrate import Substrate
@@ -23,12 +25,15 @@ _FIXED_TOS = 0x02
 _NO_OFFLOAD = "gso_max_segs 1 gso_max_size 1500"
 
 
-def wanted_state(mark: str, slice_: Slice, access: Access, substrate: Substrate) -> dict[str, Wanted]:
+def wanted_state(
+    mark: str, slice_: Slice, access: Access, substrate: Substrate, egress: Egress | None
+) -> dict[str, Wanted]:
     assert slice_.allocation is not None
     namespace = facts.namespace_name(mark, slice_.serial)
     builder = _Builder(namespace, slice_.allocation, access, substrate)
-    for guest in guests_of(namespace, slice_, access, substrate):
-        builder.add_guest(guest, slice_)
+    machines = machines_of(access) if egress else []
+    for guest in guests_of(namespace, slice_, access, substrate, egress):
+        builder.add_guest(guest, slice_, machines)
     for index, link in enumerate(slice_.request.links):
         builder.add_link(index, link)
     return builder.hosts
@@ -59,9 +64,9 @@ class _Builder:
         if (step := Step(phase, tool, line)) not in steps:
             self.hosts[host][fact] = (*steps, step)
 
-    def add_guest(self, guest: Guest, slice_: Slice) -> None:
+    def add_guest(self, guest: Guest, slice_: Slice, machines: list[str]) -> None:
         data_dir = self.access.hosts[guest.host].data_dir
-        self.on(guest.host).update(wanted_guest(guest, self.namespace, slice_.serial, data_dir))
+        self.on(guest.host).update(wanted_guest(guest, self.namespace, slice_.serial, data_dir, machines))
         for interface in () if guest.stopped else guest.interfaces:
             if kbps := slice_.request.links[interface.link].kbps:
                 shaper = Fact(About.SHAPER, interface.port, str(kbps * 125))

@@ -21,7 +21,7 @@ from slicectl.geni.trust import Urn
 from slicectl.inputs.text import Source
 from slicectl.model.allocation import Outlook, Refusal
 from slicectl.model.errors import CannotRenew, Failure, StoreFailure
-from slicectl.model.slice import RUNNING, Slice, State
+from slicectl.model.slice import RUNNING, KeysByUser, Slice, State
 from slicectl.model.units import BANDWIDTH, format_moment
 from slicectl.rspec.document import GENI
 from slicectl.rspec.extension import SLICECTL
@@ -103,7 +103,9 @@ class Aggregate:
         controller = self._caller.grant(credentials, None).controller
         arguments.require_rspec_version(options)
         now, only_free = snapshot(controller), arguments.is_set(options, "geni_available")
-        text = write_advertisement(now.usable, now.used, controller.now(), now.inventory.domains, only_free)
+        text = write_advertisement(
+            now.usable, now.used, controller.now(), now.inventory.domains, only_free, now.image_names
+        )
         return arguments.packed(text, options)
 
     def _held(self, urn: Urn, grant: Grant, even_failed: bool = False) -> Held:
@@ -117,8 +119,8 @@ class Aggregate:
             raise Denial(Code.NOT_FOUND, f"{urn} has no slivers here.{last}")
         return Held(grant, urn, slice_, slivers_of(slice_, current_inventory(controller).substrate))
 
-    def _allocate(self, urn: Urn, grant: Grant, source: Source, options: Options, keys: Sequence[str] | None) -> Held:
-        """With keys, even none, it is provisioned in the same step."""
+    def _allocate(self, urn: Urn, grant: Grant, source: Source, options: Options, users: KeysByUser | None) -> Held:
+        """With users, even none, it is provisioned in the same step."""
         controller = grant.controller
         starts = max(arguments.moment_option(options, "geni_start_time") or controller.now(), controller.now())
         if starts >= grant.expires:
@@ -128,9 +130,9 @@ class Aggregate:
             arguments.moment_option(options, "geni_end_time") or starts + leases.usual_length(controller),
         ]
         ends += [starts + longest] if (longest := controller.config.users.longest_lease) else []
-        within = controller.config.geni.provision_within if keys is None else None
+        within = controller.config.geni.provision_within if users is None else None
         when = When(starts if starts > controller.now() else None, until=min(ends))
-        order = Order(slice_name(urn), when, keys=tuple(keys or ()), provision_within=within)
+        order = Order(slice_name(urn), when, users=users or {}, provision_within=within)
         solve = self._workers.solvers.start(controller, partial(_submit, source, order))
         while not wait([solve.answer], _WATCH_SECONDS).done:
             if self._caller.has_gone():

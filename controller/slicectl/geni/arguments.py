@@ -44,14 +44,19 @@ def request(given: object) -> Source:
     return Source("the request", given if isinstance(given, bytes) else given.encode())
 
 
-def keys(users: object) -> tuple[str, ...]:
+def users_keys(users: object) -> dict[str, tuple[str, ...]]:
+    """By URN."""
     if not isinstance(users, list) or not all(
         isinstance(u, dict) and isinstance(u.get("keys", []), list) for u in users
     ):
         raise BadInput("The users must be a list of structs, each with a urn and a list of keys.")
-    lines = (key if isinstance(key, bytes) else str(key).encode() for user in users for key in user.get("keys", []))
-    data = b"\n".join(lines)
-    return tuple(read_public_keys(Source("the users' keys", data))) if data.strip() else ()
+    found: dict[str, tuple[str, ...]] = {}
+    for user in users:
+        data = b"\n".join(key if isinstance(key, bytes) else str(key).encode() for key in user.get("keys", []))
+        if data.strip():
+            urn = str(user.get("urn", ""))
+            found[urn] = (*found.get(urn, ()), *read_public_keys(Source("the users' keys", data)))
+    return found
 
 
 def require_rspec_version(options: Options, is_optional: bool = False) -> None:

@@ -28,7 +28,7 @@ class Version2(Aggregate):
     ) -> str:
         urn = arguments.slice_urn(slice_urn)
         grant = self._caller.grant(credentials, urn, CHANGE)
-        return self._allocate(urn, grant, arguments.request(rspec), options, arguments.keys(users)).manifest()
+        return self._allocate(urn, grant, arguments.request(rspec), options, arguments.users_keys(users)).manifest()
 
     def sliver_status(self, slice_urn: object, credentials: object, options: Options) -> dict[str, Any]:
         held = self._named(slice_urn, credentials, LOOK, even_failed=True)

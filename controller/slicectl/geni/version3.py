@@ -40,10 +40,10 @@ class Version3(Aggregate):
     def provision(self, urns: object, credentials: object, options: Options) -> Value:
         held = self._named(urns, credentials, CHANGE, must_be_whole=True)
         arguments.require_rspec_version(options, is_optional=True)
-        keys = arguments.keys(options.get("geni_users", []))
+        users = arguments.users_keys(options.get("geni_users", []))
         if held.slice.provision_by:
             self._wish_for_end(held, options)
-        slice_ = allocations.provision(held.grant.controller, held.slice.serial, keys)
+        slice_ = allocations.provision(held.grant.controller, held.slice.serial, users)
         self._push_if_approved(slice_)
         return {"geni_rspec": held.manifest(), "geni_slivers": held.statuses(slice_)}
 

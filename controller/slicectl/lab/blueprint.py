@@ -12,7 +12,7 @@ import yaml
 from slicectl.deploy.guests.naming import hostname
 from slicectl.deploy.network.passive_switches import loop_closers
 from slicectl.deploy.ssh.keys import new_key_pair
-from slicectl.lab import cables, tools
+from slicectl.lab import cables, outside, tools
 from slicectl.lab.design import Design
 from slicectl.lab.images import choice
 from slicectl.lab.machines import first_boot, hardware
@@ -108,6 +108,13 @@ def lab_files(substrate: Substrate, design: Design, door: Sequence[str]) -> dict
     hosts_file = {"defaults": defaults, **_catalogue(design), "hosts": entries}
     files["hosts.yaml"] = yaml.safe_dump(hosts_file, sort_keys=False, width=1000)
     files["network"] = _cabling(substrate, places)
+    if design.has_way_out:
+        script = outside.own_servers(design.outside) if design.outside else outside.ONLINE
+        files |= {"outside": script, "resolv.conf": outside.RESOLVER}
+        files["network"] += "".join(
+            f"address add {outside.host_address(each.index) - 1}/127 dev {each.folder} nodad\n"
+            for each in places.values()
+        )
     return files
 
 
@@ -170,6 +177,14 @@ def _addressing(place: _Place) -> list[str]:
     return [f"address add {place.address}/31 dev mgmt0", f"route add {_MANAGEMENT}/16 via {place.address - 1}"]
 
 
+def _way_out(place: _Place) -> list[str]:
+    own = outside.host_address(place.index)
+    return [
+        f"address add {own}/127 dev mgmt0 nodad",
+        *(f"route add default via {gateway}" for gateway in (place.address - 1, own - 1)),
+    ]
+
+
 def _switching(place: _Place, blocked: Sequence[str]) -> list[str]:
     return [
         "link add name switch0 type bridge mcast_snooping 0",
@@ -180,7 +195,7 @@ def _switching(place: _Place, blocked: Sequence[str]) -> list[str]:
 
 def _host(place: _Place, design: Design, host_keys: tuple[str, str]) -> dict[str, str]:
     files = {
-        "network": _network(place, _addressing(place)),
+        "network": _network(place, _addressing(place) + (_way_out(place) if design.has_way_out else [])),
         "host_key": host_keys[0],
         "sshd_config": _SSHD_CONFIG.format(address=place.address, folder=place.folder),
     }
@@ -192,6 +207,7 @@ def _host(place: _Place, design: Design, host_keys: tuple[str, str]) -> dict[str
 def _machine(place: _Place, design: Design, host_keys: tuple[str, str], admin_key: str) -> dict[str, str]:
     devices, image = ["mgmt0", *place.devices.values()], tools.seen_in_lab(choice.machine_image(design).folder)
     settings = first_boot.settings(place.name, place.address, host_keys, admin_key)
+    settings |= {"etc/resolv.conf": outside.RESOLVER} if design.has_way_out else {}
     return {
         "network": _network(place, hardware.bridging(devices, _MTU)),
         "power_on": hardware.power_on(place.host, place.index, len(devices), image, hardware.has_kvm()),

@@ -21,6 +21,8 @@ def places() -> dict[str, Path]:
         lines = (line.split(":", 2) for line in Path("/proc/self/cgroup").read_text().splitlines())
         own = {controller: path for _, controllers, path in lines for controller in controllers.split(",")}
         found = {each: _ROOT / each / own.get(each, "/absent").lstrip("/") / name for each in _CONTROLLERS}
+        if (_ROOT / "unified/cgroup.procs").exists():  # it limits nothing, and is for the systemd of guests
+            found["unified"] = _ROOT / "unified" / own.get("", "/").lstrip("/") / name
     usable = all((path.parent / "cgroup.procs").exists() and os.access(path.parent, os.W_OK) for path in found.values())
     return found if usable else {}
 

@@ -41,6 +41,8 @@ def why_unsuited(design: Design) -> str | None:
         return "a lab is made of Linux namespaces, and this machine does not run Linux"
     if (design.vms or design.machines) and (os.geteuid() or platform.machine() != "x86_64"):
         return "a lab with VMs or machines needs root, for their tap devices, and an x86-64 machine"
+    if design.has_way_out and os.geteuid():
+        return "a lab with a way out needs root, for the tap devices of egress"
     if design.machines and not playbook.program():
         return "its machines are prepared with ansible-playbook, which `pipx install ansible-core` installs"
     return None
@@ -52,7 +54,7 @@ def why_impossible(design: Design = _PLAIN) -> str | None:
     if absent := tools.missing(tools.NEEDED):
         return f"this machine lacks {', '.join(absent)}. `slicectl lab tools` fetches them without installing anything"
     if tools.missing(choice.programs(design)) or not choice.is_built(design):
-        return "this machine lacks libvirt, QEMU or an image. `slicectl lab tools`, with the same flags, fetches them"
+        return "this machine lacks a program or an image. `slicectl lab tools`, with the same flags, fetches them"
     trial = subprocess.run([*_unshare(), "mount", "-t", "proc", "proc", "/proc"], capture_output=True, text=True)
     if trial.returncode:
         return f"this user may not make namespaces ({trial.stderr.strip()}). Run it as root, or allow user namespaces"
@@ -96,20 +98,20 @@ class Lab:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.touch(mode=0o600)
                 path.write_text(text)
-            self._launch()
+            self._launch(design.online)
         except BaseException:
             self.remove()
             raise
 
-    def _launch(self) -> None:
+    def _launch(self, is_online: bool) -> None:
         extra = tools.tools_folder()
         command = [*_unshare(), "sh", "lab.sh", str(extra) if (extra / "usr").is_dir() else ""]
         log = self.folder / "log"
-        with log.open("w") as output:
+        with log.open("w") as output, Path("/proc/self/ns/net" if is_online else os.devnull).open() as network:
             process = subprocess.Popen(
                 command,
                 cwd=self.folder,
-                stdin=subprocess.DEVNULL,
+                stdin=network,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,

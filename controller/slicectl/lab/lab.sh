@@ -22,10 +22,11 @@ mount --bind group /etc/group
 
 ip -batch network
 echo 1 >/proc/sys/net/ipv4/ip_forward
+[ ! -e outside ] || sh -e outside
 
 while read -r _ place; do
     mkdir "$place"
-    [ ! -e "$place/cgroup.subtree_control" ] || echo '+cpu +memory +pids' >"$place/cgroup.subtree_control"
+    ! grep -qsw pids "$place/cgroup.controllers" || echo '+cpu +memory +pids' >"$place/cgroup.subtree_control"
 done <cgroups
 places=$(cut -d' ' -f2- cgroups)
 

@@ -18,7 +18,9 @@ from slicectl.model.errors import Failure
 # The Debian package of each program.
 NEEDED = {
     "sshd": "openssh-server",
-    "bwrap": "bubblewrap",
+    "crun": "crun",
+    "mke2fs": "e2fsprogs",
+    "sudo": "sudo",
     "ip": "iproute2",
     "tc": "iproute2",
     "bridge": "iproute2",
@@ -28,18 +30,17 @@ NEEDED = {
     "socat": "socat",
     "ssh-keygen": "openssh-client",
 }
-USEFUL = {"ping": "iputils-ping", "iperf3": "iperf3", "traceroute.db": "traceroute"}  # in guests
+USEFUL = {"ping": "iputils-ping", "iperf3": "iperf3", "traceroute.db": "traceroute", "tcpdump": "tcpdump"}  # in guests
+FOR_EGRESS = {"slirp4netns": "slirp4netns", "nft": "nftables", "dnsmasq": "dnsmasq-base"}
 FOR_VMS = {
     "libvirtd": "libvirt-daemon",
     "virsh": "libvirt-clients",
     "qemu-system-x86_64": "qemu-system-x86",
     "qemu-img": "qemu-utils",
     "genisoimage": "genisoimage",
-    "mke2fs": "e2fsprogs",
 }
 FOR_DEBIAN = {
     "mmdebstrap": "mmdebstrap",
-    "mke2fs": "e2fsprogs",
     "qemu-system-x86_64": "qemu-system-x86",
     "qemu-img": "qemu-utils",
 }
@@ -84,7 +85,7 @@ def fetch(programs: Mapping[str, str]) -> list[str]:
     traceroute = tools_folder() / "usr/bin/traceroute"
     if "traceroute" in packages and not traceroute.exists():  # installing would have made this name
         traceroute.symlink_to("traceroute.db")
-    run(["chmod", "-R", "a+rX", tools_folder()])  # guests run under other ids
+    run(["chmod", "-R", "a+rX,ug-s", tools_folder()])  # guests run under other ids, and nobody patches these
     return packages
 
 

@@ -41,6 +41,15 @@ class Entrance:
 
 
 @dataclass(frozen=True)
+class Published:
+    """Where anyone reaches a TCP port of a guest."""
+
+    port: int
+    address: str
+    host_port: int
+
+
+@dataclass(frozen=True)
 class Image:
     """Paths on the hosts."""
 
@@ -58,20 +67,15 @@ class Access:
     default_image: str | None = None
     vms: Mapping[str, bool] = field(default_factory=dict)  # whether a VM serves each sliver type, or "default"
     downloads: tuple[str, ...] = ()  # URLs at or below which install services may be fetched
+    libvirt: bool = False  # the servers have it, though no image here has a disk
 
     @property
     def has_vms(self) -> bool:
-        return any(image.disk for image in self.images.values())
+        return self.libvirt or any(image.disk for image in self.images.values())
 
     def image(self, name: str | None, for_vm: bool) -> Image:
         images = (self.images.get(each or "", Image()) for each in (name, self.default_image))
         return next((image for image in images if (image.disk if for_vm else image.root)), Image())
-
-    def serves_with_vm(self, sliver_type: str, image: str | None) -> bool:
-        """An image that suits only one kind of guest decides."""
-        if (named := self.images.get(image or "")) and not (named.root and named.disk):
-            return bool(named.disk)
-        return self.vms.get(sliver_type.lower(), self.vms.get("default", False))
 
     def may_fetch(self, url: str) -> bool:
         parts = url_parts(url)

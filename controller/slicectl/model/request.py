@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 
 from slicectl.model.substrate import Kind
-from slicectl.model.units import COUNTED, TENANCY, WHOLE_HOST
+from slicectl.model.units import COUNTED, STORAGE, TENANCY, WHOLE_HOST
 
 SOFT_SHARE = 0.5  # unless a request gives its own
 _SHARE_STEPS = 10**9
@@ -21,6 +22,13 @@ class Service:
 
 
 @dataclass(frozen=True)
+class Blockstore:
+    name: str
+    mount_point: str
+    mib: int  # 0 shares the guest's own disk
+
+
+@dataclass(frozen=True)
 class Node:
     id: str
     kind: Kind = Kind.SERVER
@@ -33,6 +41,18 @@ class Node:
     image: str | None = None
     services: tuple[Service, ...] = ()
     vm: bool = False  # otherwise its guest is a container
+    image_digest: str | None = None  # of an image from the catalogue
+    blockstores: tuple[Blockstore, ...] = ()
+    inside: str | None = None  # the node on whose whole machine it is instantiated
+    holds_key: bool = True  # its root has the private half of the slice's key pair
+    accepts_key: bool = True  # and lets in whoever has it
+    published: tuple[int, ...] = ()  # TCP ports
+
+    @property
+    def demand(self) -> Mapping[str, int]:
+        """Its size, with its blockstores."""
+        stored = sum(each.mib for each in self.blockstores)
+        return {**self.size, STORAGE: self.size.get(STORAGE, 0) + stored} if stored else self.size
 
     def urls(self) -> list[str]:
         return list(dict.fromkeys(service.what for service in self.services if service.action == "install"))
@@ -46,6 +66,8 @@ class Member:
     interface: str = ""
     addresses: tuple[str, ...] = ()  # each with its prefix length
     port: str | None = None  # bound to this interface of its host
+    device: str | None = None  # its name in the guest. Tailoring fills in this and the next
+    mac: str | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +95,12 @@ class Tie:
     what: str
 
 
+class Routing(StrEnum):
+    STATIC = "static"  # a node with several links forwards, and all get routes
+    NONE = "none"
+    ROUTERS = "routers"  # IPv4 routes through routers alone, which slices of the first release keep
+
+
 @dataclass(frozen=True)
 class Request:
     nodes: tuple[Node, ...]
@@ -82,13 +110,16 @@ class Request:
     max_paths: int | None = None
     colocate: bool = False
     restartable: bool = False  # its guests may be started afresh on other hosts
+    routing: Routing = Routing.ROUTERS
+    parameters: Mapping[str, str] = field(default_factory=dict)  # of the profile that it came from
+    passwords: tuple[str, ...] = ()  # the names of secrets to be made
 
     @cached_property
     def node(self) -> Mapping[str, Node]:
         return {node.id: node for node in self.nodes}
 
     def share_of(self, node: Node) -> float:
-        return self.share if node.kind is Kind.SERVER and not node.exclusive else 1.0
+        return self.share if node.kind is Kind.SERVER and not (node.exclusive or node.inside) else 1.0
 
     def reserved(self, node: Node) -> dict[str, int]:
         """What a node books on its host."""
@@ -96,9 +127,9 @@ class Request:
         amounts = {
             # In whole numbers, or 10 x 0.3 would come out above 3 and book 4.
             name: amount if name in COUNTED else -(-amount * round(share * _SHARE_STEPS) // _SHARE_STEPS)
-            for name, amount in node.size.items()
+            for name, amount in node.demand.items()
         }
-        return amounts | {TENANCY: WHOLE_HOST if node.exclusive else 1}
+        return amounts | {TENANCY: WHOLE_HOST if node.exclusive else 0 if node.inside else 1}
 
     def part(self, nodes: Sequence[Node]) -> "Request":
         """These nodes, and the links among them."""

@@ -40,12 +40,41 @@ class Lease(NamedTuple):
     ends: datetime
 
 
+KeysByUser = Mapping[str, tuple[str, ...]]
+
+
 @dataclass(frozen=True)
 class Logins:
     keys: tuple[str, ...] = ()  # the experimenters' public ones
     ports: Mapping[str, int] = field(default_factory=dict)  # by node; no two guests of the testbed share one
     own_key: str = ""  # with which the controller enters the slice's VMs
     own_public_key: str = ""
+    published: Mapping[str, Mapping[int, int]] = field(default_factory=dict)  # by node and its port, the host's
+    accounts: KeysByUser = field(default_factory=dict)  # of users besides the owner. Their keys are among `keys` too
+
+    @property
+    def host_ports(self) -> list[int]:
+        return [*self.ports.values(), *(port for own in self.published.values() for port in own.values())]
+
+
+@dataclass(frozen=True)
+class Password:
+    plain: str
+    encrypted: str  # to the slice's key, as PKCS #7
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What all of a slice's guests are given."""
+
+    account: str
+    user_urn: str
+    slice_urn: str
+    key: str  # which they share
+    public_key: str
+    certificate: str
+    passwords: Mapping[str, Password] = field(default_factory=dict)
+    has_repository: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +114,7 @@ class Slice:
     priority: int = 0
     host_warnings: tuple[str, ...] = ()  # from the last look at its hosts
     logins: Logins = field(default_factory=Logins)
+    setup: Setup | None = None  # slices of the first release have none, and keep their guests as they were made
     stopped: tuple[str, ...] = ()  # nodes whose guests should not run
     restarting: tuple[str, ...] = ()  # those of them that start again once they have stopped
     downloads: Mapping[str, str] = field(default_factory=dict)  # by URL, why it was not fetched; empty if it was

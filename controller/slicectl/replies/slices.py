@@ -5,10 +5,12 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from slicectl.model.access import Entrance
+from slicectl.model.access import Entrance, Published
 from slicectl.model.slice import State
 from slicectl.replies.base import Document, Instant
 from slicectl.replies.placements import AllocationDocument, EffectDocument, RefusalDocument
+
+Startup = Literal["waiting", "running", "finished", "failed"]  # of services. Failed, once all have ended
 
 
 class ServiceDocument(Document):
@@ -24,6 +26,9 @@ class GuestDocument(Document):
     stopped: bool
     login: Entrance | None
     services: list[ServiceDocument]
+    startup: Startup = "finished"
+    published: list[Published] = Field(default=[])
+    image: str | None = None
 
 
 class Submission(Document):
@@ -39,6 +44,9 @@ class Submission(Document):
 class SliceDocument(AllocationDocument, Submission):
     state: State
     guests: dict[str, GuestDocument]
+    startup: Startup = "finished"
+    account: str | None = Field(default=None, description="The owner's in each guest, beside root.")
+    passwords: dict[str, str] = Field(default={})
     utilisation: list[EffectDocument] = Field(default=[], description="This and the next two are for its reviewer.")
     revision: str | None = None
     decide_by: Instant | None = None

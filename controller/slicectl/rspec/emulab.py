@@ -1,6 +1,7 @@
 """The conventions of Emulab, InstaGENI and CloudLab, most of which ExoGENI shares."""
 
 from slicectl.model import units
+from slicectl.model.request import Routing
 from slicectl.rspec.document import Document, Element, attribute, named
 
 EMULAB = "http://www.protogeni.net/resources/rspec/ext/emulab/1"
@@ -48,7 +49,15 @@ def size(document: Document, sliver_type: Element) -> dict[str, int]:
     }
     return {
         resource: amount
-        for xen in named(sliver_type, "xen")
+        for xen in (*named(sliver_type, "xen"), *named(sliver_type, "docker"))
         for word, (resource, parse) in words.items()
         if (amount := document.value(xen, word, parse))  # 0 asks for the default
     }
+
+
+def routing(document: Document) -> Routing:
+    element = next(iter(named(document.root, "routing_style")), None)
+    style = (attribute(element, "style") or Routing.STATIC).lower()
+    if style not in (Routing.STATIC, Routing.NONE):
+        document.warn(f'routing_style "{style[:40]}" is not static or none, so the nodes get static routes.')
+    return Routing.NONE if style == Routing.NONE else Routing.STATIC

@@ -11,12 +11,14 @@ from slicectl.model.substrate import Kind
 from slicectl.rspec.document import Document, Element, attribute, elements, local, namespace, parse_flag
 
 SLICECTL = "urn:slicectl:rspec:1"
+DEVICE = f"{{{SLICECTL}}}device"  # an attribute of an interface
 
 _KNOWN: dict[str, Collection[str]] = {
     "capacity": [*units.CAPACITY_WORDS, "kind"],
     "size": ["cores", "memory", "storage"],
     "attribute": ["name", "value"],
     "slice": ["qos", "share", "split", "max_paths", "colocate", "restartable"],
+    "publish": ["port", "address", "host_port"],
     "path": ["kbps"],
     "hop": ["host", "link"],
 }

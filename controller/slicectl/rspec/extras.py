@@ -7,6 +7,7 @@ from slicectl.model.remarks import Remarks
 from slicectl.model.request import Tie
 from slicectl.rspec.document import Document, Element, attribute, elements, local, namespace
 from slicectl.rspec.extension import SLICECTL
+from slicectl.rspec.profiles import is_instantiation
 
 # The attributes and children of each element that the readers take, or that only a manifest fills in.
 _KNOWN = {
@@ -15,22 +16,28 @@ _KNOWN = {
         "client_id virtual_id component_id component_name component_manager_id exclusive sliver_id",
         "sliver_type hardware_type interface services site host vnode available",
     ),
-    "sliver_type": ("name", "disk_image xen compute_capacity"),
+    "sliver_type": ("name", "disk_image xen docker compute_capacity"),
+    "docker": ("extimage extserver cores ram disk", ""),
     "disk_image": ("name url os version description", ""),
     "xen": ("cores ram disk", ""),
     "compute_capacity": ("numcpucores ramsize disksize", ""),
     "hardware_type": ("name", "node_type"),
-    "interface": ("client_id virtual_id component_id sliver_id", "ip host"),
+    "interface": ("client_id virtual_id component_id sliver_id mac_address device", "ip host"),
     "ip": ("address netmask mask type", ""),
     "services": ("", "install execute"),
     "link": ("client_id virtual_id sliver_id vlantag", "interface_ref property component_manager link_type site"),
     "interface_ref": ("client_id virtual_id component_id sliver_id", ""),
     "property": ("source_id dest_id capacity latency packet_loss", ""),
 }
-_FROM_EXTENSIONS = ("xen", "compute_capacity", "site", "vnode", "node_type")
+_FROM_EXTENSIONS = ("xen", "docker", "compute_capacity", "site", "vnode", "node_type")
+_HONOURED = {
+    "link": "vlan_tagging link_multiplexing trivial_ok",  # links are tunnels, so these hold already
+    "node": "blockstore rootkey routable_control_ip",
+    "rspec": "routing_style password data_set profile_parameters",
+}
 _TIES = {"link_shared_vlan": "shared VLAN", "openflow_controller": "OpenFlow controller"}
 _EFFECTS = {
-    "routable_control_ip": ": no public address is given",
+    "routable_pool": ": this testbed has no public addresses to lend, so the pool will be empty",
     "component_hop": ": the path is chosen here",
     "stitching": ": paths are chosen here, and end at this testbed",
     "login": ": logins come from the keys given with --key",
@@ -65,6 +72,8 @@ class Extras:
             elif name in known and (is_core or name in _FROM_EXTENSIONS):
                 if name in _KNOWN and owner != "rspec":
                     self.look_into(child, owner, subject)
+            elif name in _HONOURED.get(local(element), "").split() or is_instantiation(child):
+                continue
             elif space != SLICECTL and not any(editor in space for editor in _EDITORS):
                 advice = did_you_mean(name, known) if is_core and name not in _EFFECTS else ""
                 key = f' "{attribute(child, "key")}"' if attribute(child, "key") else ""

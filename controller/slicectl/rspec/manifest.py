@@ -1,20 +1,20 @@
 """A manifest is the request itself, in GENI v3, with what it was given written in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from ipaddress import IPv4Interface, ip_interface
 
 from lxml import etree
 
 from slicectl.inputs.text import Source
-from slicectl.model.access import Entrance
+from slicectl.model.access import Entrance, Published
 from slicectl.model.allocation import Allocation, Route
 from slicectl.model.request import Link, Member, Node, Request
 from slicectl.model.substrate import HARDWARE_TYPE, Host, Substrate, short_name, urn
 from slicectl.model.units import COUNTED
 from slicectl.rspec import extension, sfa
 from slicectl.rspec.conform import as_geni_manifest
-from slicectl.rspec.document import GENI, Document, Element, attribute, elements, local, serialised
+from slicectl.rspec.document import GENI, Document, Element, attribute, elements, local, named, serialised
 from slicectl.rspec.extension import SLICECTL
 from slicectl.rspec.extras import tie_in
 from slicectl.rspec.read_request import element_id
@@ -28,8 +28,10 @@ def write_manifest(
     serial: int | None = None,
     expires: datetime | None = None,
     logins: Mapping[str, Entrance] | None = None,
+    published: Mapping[str, Sequence[Published]] | None = None,
+    passwords: Mapping[str, str] | None = None,
 ) -> str:
-    """Slivers are named after `serial`; a dry run has none."""
+    """Slivers are named after `serial`; a dry run has none. The passwords are encrypted."""
     document = Document(source)
     if sfa.is_sfa(document):
         sfa.rewrite_as_geni(document)
@@ -56,6 +58,7 @@ def write_manifest(
         _place(element, substrate.host[host], node)
         name_sliver(element, node_slivers[node.id])
         _login(element, (logins or {}).get(node.id))
+        _publish(element, node, (published or {}).get(node.id, ()))
         for interface in element.iterchildren(f"{{{GENI}}}interface"):
             if member := members.get(element_id(interface) or ""):
                 _address(interface, member)
@@ -65,6 +68,8 @@ def write_manifest(
         name_sliver(element, link_slivers[link.id])
         _manage(element, link, [substrate.host[host] for flow in allocation.routes[link.id] for host in flow.path])
         _route(element, link, allocation.routes[link.id])
+    for password in named(root, "password"):
+        password.text = (passwords or {}).get(attribute(password, "name") or "")
     return serialised(root)
 
 
@@ -117,6 +122,9 @@ def _place(element: Element, host: Host, node: Node) -> None:
         _remove(element, "hardware_type")
     if node.image is None:
         _remove(element, "sliver_type/disk_image")
+    elif node.image_digest:
+        for image in element.iterfind(f"{{{GENI}}}sliver_type/{{{GENI}}}disk_image"):
+            image.set("name", node.image)
     _remove(element, "slicectl:size")
     sizes = {name: amount for name, amount in node.size.items() if name not in COUNTED}
     if sizes:
@@ -130,6 +138,14 @@ def _login(element: Element, entrance: Entrance | None) -> None:
         services = _append(element, f"{{{GENI}}}services") if services is None else services
         where = {"hostname": entrance.address, "port": str(entrance.port), "username": entrance.user}
         _append(services, f"{{{GENI}}}login", authentication="ssh-keys", **where)
+
+
+def _publish(element: Element, node: Node, published: Sequence[Published]) -> None:
+    for claim in [*named(element, "routable_control_ip"), *extension.ours(element, "publish")]:
+        element.remove(claim)
+    where = {each.port: {"address": each.address, "host_port": str(each.host_port)} for each in published}
+    for port in node.published:
+        _append(element, f"{{{SLICECTL}}}publish", port=str(port), **where.get(port, {}))
 
 
 def _manage(element: Element, link: Link, hosts: list[Host]) -> None:
@@ -147,6 +163,9 @@ def _address(interface: Element, member: Member) -> None:
         interface.set("component_id", member.port)
     else:
         interface.attrib.pop("component_id", "")
+    if member.device and member.mac:
+        interface.set("mac_address", member.mac)
+        interface.set(extension.DEVICE, member.device)
     given = [ip for ip in interface.iterchildren(f"{{{GENI}}}ip") if attribute(ip, "address")]
     for index, text in enumerate(member.addresses):
         ip = given[index] if index < len(given) else _append(interface, f"{{{GENI}}}ip")

@@ -1,5 +1,6 @@
 """GENI v3, ProtoGENI v2 and FEDERICA requests, and manifests, which have the same shape."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,13 +10,14 @@ from slicectl.model import units
 from slicectl.model.errors import did_you_mean
 from slicectl.model.request import Link, Member, Node, Request, Service
 from slicectl.model.substrate import HARDWARE_TYPE, SLIVER_TYPE, Kind
-from slicectl.rspec import emulab, extension, federica, sliver_types
+from slicectl.rspec import emulab, extension, federica, profiles, sliver_types
 from slicectl.rspec.document import Document, Element, attribute, local, named, parse_flag
 from slicectl.rspec.extras import Extras
 from slicectl.rspec.results import Ignored, RequestReading
 
 MAX_NODES = 1000
 MAX_LINKS = 4000
+_DEVICE = re.compile(r"eth[1-9][0-9]{0,3}")  # eth0 is the way out of the slice
 
 
 def element_id(element: Element) -> str | None:
@@ -32,7 +34,7 @@ def read_request(document: Document, kind: str) -> RequestReading:
         reader.add_node(node)
     for link in links:
         reader.add_link(link)
-    request = extension.with_slice_options(document, reader.request())
+    request = profiles.with_request_options(document, extension.with_slice_options(document, reader.request()))
     warnings = (*document.warnings, *reader.extras.remarks.warnings())
     return RequestReading(
         kind, request, tuple(reader.ignored), warnings, tuple(reader.extras.ties), tuple(reader.faults)
@@ -58,7 +60,7 @@ class _Reader:
             replace(node, size={**node.size, units.INTERFACES: degree[node.id]}) if degree[node.id] else node
             for node in self.nodes.values()
         ]
-        return Request(tuple(nodes), tuple(self.links.values()))
+        return Request(tuple(nodes), tuple(self.links.values()), routing=emulab.routing(self.document))
 
     def _fault(self, element: Element, cause: str) -> None:
         self.faults.append(str(self.document.error(element, cause)))
@@ -79,13 +81,13 @@ class _Reader:
         document = self.document
         if (id_ := self._new_id(element, self.nodes)) is None:
             return
-        self.nodes[id_] = _node(document, element, id_)
+        self.nodes[id_] = profiles.with_node_options(
+            document, element, _node(document, element, id_), self.extras.remarks
+        )
         self.extras.look_into(element, "node", id_)
         for interface in document.children(element, "interface"):
             if name := self._new_id(interface, self.interfaces):
-                addresses = (_address(document, ip) for ip in document.children(interface, "ip"))
-                port = attribute(interface, "component_id")
-                self.interfaces[name] = Member(id_, name, tuple(filter(None, addresses)), port)
+                self.interfaces[name] = _interface(document, interface, id_, name)
 
     def add_link(self, element: Element) -> None:
         document = self.document
@@ -172,6 +174,24 @@ def _services(document: Document, node: Element) -> tuple[Service, ...]:
         for action, (what, where) in words.items()
         for element in document.children(services, action)
     )
+
+
+def _interface(document: Document, element: Element, node: str, name: str) -> Member:
+    addresses = tuple(filter(None, (_address(document, ip) for ip in document.children(element, "ip"))))
+    port = attribute(element, "component_id")
+    called = (element.get(extension.DEVICE), name.rpartition(":")[2], port)
+    device = next((each for each in called if _DEVICE.fullmatch(each or "")), None)
+    return Member(node, name, addresses, port, device, _mac(document, element, name))
+
+
+def _mac(document: Document, interface: Element, name: str) -> str | None:
+    if (text := attribute(interface, "mac_address")) is None:
+        return None
+    digits = re.sub(r"[:.-]", "", text.lower())
+    if re.fullmatch(r"[0-9a-f][02468ace][0-9a-f]{10}", digits) and int(digits, 16):
+        return bytes.fromhex(digits).hex(":")
+    document.warn(f'Interface "{name}" gets another MAC address, since "{text[:40]}" cannot be that of an interface.')
+    return None
 
 
 def _address(document: Document, ip: Element) -> str | None:

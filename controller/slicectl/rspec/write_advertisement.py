@@ -1,6 +1,7 @@
 """Writes the testbed as a GENI v3 advertisement of what is free now."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from lxml import etree
 
 from slicectl.model import units
 from slicectl.model.inventory import Domain
-from slicectl.model.substrate import ANY, HARDWARE_TYPE, IMAGE, SLIVER_TYPE, Cable, Host, Substrate, short_name
+from slicectl.model.substrate import ANY, HARDWARE_TYPE, IMAGE, SLIVER_TYPE, Cable, Host, Kind, Substrate, short_name
 from slicectl.model.usage import Usage
 from slicectl.rspec.conform import XSI
 from slicectl.rspec.document import GENI, Element, serialised
@@ -17,7 +18,12 @@ from slicectl.rspec.extension import SLICECTL, amount_attributes
 
 
 def write_advertisement(
-    substrate: Substrate, used: Usage, now: datetime, domains: Sequence[Domain] = (), only_available: bool = False
+    substrate: Substrate,
+    used: Usage,
+    now: datetime,
+    domains: Sequence[Domain] = (),
+    only_available: bool = False,
+    images: Sequence[str] = (),
 ) -> str:
     """From `domains` come the interfaces and links by which others could be joined to it."""
     spaces = {None: GENI, "slicectl": SLICECTL, "emulab": EMULAB, "xsi": XSI}
@@ -33,7 +39,7 @@ def write_advertisement(
         ports[host][port] = None
     shown = {host.id: host for host in substrate.hosts if not only_available or _is_available(host, used)}
     for each in shown.values():
-        _add_node(root, each, ports[each.id], used)
+        _add_node(root, _offering(each, images), ports[each.id], used)
     for cable in (cable for cable in substrate.cables if shown.keys() >= set(cable.ends)):
         _add_link(root, substrate, cable, used)
     for border in (border for domain in domains for border in domain.borders):
@@ -42,6 +48,16 @@ def write_advertisement(
             _add_link(root, substrate, Cable(border.id, *ends), {})
     etree.indent(root)
     return serialised(root)
+
+
+def _offering(host: Host, images: Sequence[str]) -> Host:
+    """The schema lists images under a sliver type."""
+    if not images or host.kind is not Kind.SERVER:
+        return host
+    slivers = host.offers.get(SLIVER_TYPE, ())
+    slivers = slivers if set(slivers) - {ANY} else ("default-vm", "raw-pc")[: 1 + host.whole]
+    offered = tuple(dict.fromkeys([*host.offers.get(IMAGE, ()), *images]))
+    return replace(host, offers={**host.offers, SLIVER_TYPE: slivers, IMAGE: offered})
 
 
 def _is_available(host: Host, used: Usage) -> bool:

@@ -5,12 +5,14 @@ from ipaddress import ip_interface
 
 from lxml import etree
 
-from slicectl.model.request import Link, Member, Node, Request
+from slicectl.model.request import Link, Member, Node, Request, Routing
 from slicectl.model.substrate import HARDWARE_TYPE, SLIVER_TYPE, Kind
 from slicectl.model.units import CPU, MEMORY, STORAGE
 from slicectl.rspec import sliver_types
 from slicectl.rspec.document import GENI, Element, serialised
-from slicectl.rspec.extension import SLICECTL, amount_attributes
+from slicectl.rspec.emulab import EMULAB
+from slicectl.rspec.extension import DEVICE, SLICECTL, amount_attributes
+from slicectl.rspec.profiles import PARAMETER_PREFIX, PARAMETERS
 
 _JACKS = "http://www.protogeni.net/resources/rspec/ext/jacks/1"
 _SERVICE_WORDS = {"install": ("url", "install_path"), "execute": ("command", "shell")}
@@ -29,6 +31,14 @@ def write_request(request: Request) -> str:
     }
     if any(options.values()):
         _add(root, "slice", SLICECTL, **options)
+    if request.routing is Routing.NONE:
+        _add(root, "routing_style", EMULAB, style=request.routing)
+    for name in request.passwords:
+        _add(root, "password", EMULAB, name=name)
+    if request.parameters:
+        data_set = _add(root, "data_set", PARAMETERS)
+        for name, value in request.parameters.items():
+            _add(data_set, "data_item", PARAMETERS, name=PARAMETER_PREFIX + name).text = value
     nodes = {node.id: _add_node(root, node) for node in request.nodes}
     for link in request.links:
         _add_link(root, link)
@@ -72,6 +82,7 @@ def _add_node(root: Element, node: Node) -> Element:
         _add(element, "size", SLICECTL, **amount_attributes(size))
     if node.site:
         _add(element, "site", _JACKS, id=node.site)
+    _add_options(element, node)
     if node.services:
         services = _add(element, "services")
         for service in node.services:
@@ -80,8 +91,21 @@ def _add_node(root: Element, node: Node) -> Element:
     return element
 
 
+def _add_options(element: Element, node: Node) -> None:
+    for store in node.blockstores:
+        _add(element, "blockstore", EMULAB, name=store.name, mountpoint=store.mount_point, size=f"{store.mib}MiB")
+    if node.inside:
+        _add(element, "relation", type="instantiate_on", client_id=node.inside)
+    if not (node.holds_key and node.accepts_key):
+        _add(element, "rootkey", EMULAB, private=str(node.holds_key).lower(), public=str(node.accepts_key).lower())
+    for port in node.published:
+        _add(element, "publish", SLICECTL, port=port)
+
+
 def _add_interface(node: Element, member: Member) -> None:
-    interface = _add(node, "interface", client_id=member.interface, component_id=member.port)
+    interface = _add(node, "interface", client_id=member.interface, component_id=member.port, mac_address=member.mac)
+    if member.device not in (None, member.interface.rpartition(":")[2], member.port):
+        interface.set(DEVICE, str(member.device))
     for address in map(ip_interface, member.addresses):
         mask = address.netmask if address.version == 4 else address.network.prefixlen
         _add(interface, "ip", address=address.ip, netmask=str(mask), type=f"ipv{address.version}")

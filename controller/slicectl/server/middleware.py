@@ -11,7 +11,9 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from slicectl.api.uploads import MULTIPART
 from slicectl.inputs.files import MAX_BYTES, MAX_REMOTE_BYTES
+from slicectl.inputs.repository import MAX_REPOSITORY_BYTES
 
 log = logging.getLogger("slicectl.requests")
 
@@ -26,6 +28,13 @@ _HEADERS = {
 }
 
 Observer = Callable[[str, str, int, float], None]  # of a method, route, status and seconds
+
+
+def _most_bytes(scope: Scope) -> int:
+    is_form = Headers(scope=scope).get("Content-Type", "").lower().startswith(MULTIPART)
+    if is_form and scope["path"] in ("/api/v1/slices", "/api/v1/dry-runs"):
+        return MAX_REMOTE_BYTES + MAX_REPOSITORY_BYTES
+    return MAX_BYTES if scope["path"] == "/api/v1/inventory" else MAX_REMOTE_BYTES
 
 
 class Gate:
@@ -47,7 +56,7 @@ class Gate:
             await self._app(scope, receive, send)
             return
         began, status, received, is_whole = perf_counter(), 500, 0, False
-        most = MAX_BYTES if scope["path"] == "/api/v1/inventory" else MAX_REMOTE_BYTES
+        most = _most_bytes(scope)
         declared = int(Headers(scope=scope).get("Content-Length") or 0)
 
         async def limited() -> Message:

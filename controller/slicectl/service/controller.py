@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any, BinaryIO, Self
 
+from slicectl.inputs.progress import watched
 from slicectl.model.errors import BadInput, Forbidden, Unknown, did_you_mean
 from slicectl.model.inventory import Inventory
 from slicectl.model.plan import Trouble
@@ -40,6 +41,7 @@ class Controller:
         self.now, self.watches_clock = clock or _now, clock is None
         self.user: User | None = None  # whoever has the controller's shell is an operator
         self.scope: str | None = None  # the owner whose slices alone can be seen
+        self.tell: Callable[[str], None] = lambda _: None  # how far long work has come
         self._leads: Check = lambda: None
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -65,6 +67,14 @@ class Controller:
     @property
     def is_operator(self) -> bool:
         return self.user is None or self.user.role is Role.OPERATOR
+
+    @property
+    def owner(self) -> str:
+        """Of what the caller makes. It is empty in the controller's shell."""
+        return self.user.name if self.user else ""
+
+    def watch(self, file: IO[bytes], size: int, doing: str) -> BinaryIO:
+        return watched(file, size, doing, self.tell)
 
     def right_to_push(self) -> Check:
         """It fails once the scheduler's lock, or one that this thread holds, has been lost."""

@@ -10,6 +10,7 @@ from slicectl.inputs.settings import (
     read_settings,
 )
 from slicectl.settings.embedding import Embedding, RequestDefaults, Tuning, embedding_settings
+from slicectl.settings.guests import EgressRules, Images
 from slicectl.settings.reconfigure import Reconfigure
 from slicectl.settings.server import Geni, Server, Webhook
 from slicectl.settings.slices import Leases, LoginPorts, Repair
@@ -21,6 +22,8 @@ class Config(Section):
     leases: Leases = Leases()
     embedding: Embedding = Embedding()
     logins: LoginPorts = LoginPorts()
+    egress: EgressRules = EgressRules()
+    images: Images = Images()
     repair: Repair = Repair()
     reconfigure: Reconfigure = Reconfigure()
     users: Rules = Rules()

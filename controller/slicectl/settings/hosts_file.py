@@ -90,6 +90,7 @@ class HostsFileKeys(Section):
     images: dict[str, _Image] = Field({})
     default_image: str | None = None
     guests: dict[str, Annotated[Literal["vm", "container"], LowerCase]] = Field({})
+    libvirt: bool = False
     downloads: list[Annotated[str, AfterValidator(_checked_url)]] = Field([])
 
 
@@ -187,9 +188,10 @@ class _Reader:
             default_image=file.default_image or access.default_image,
             vms={**access.vms, **{name.lower(): kind == "vm" for name, kind in file.guests.items()}},
             downloads=(*access.downloads, *file.downloads),
+            libvirt=access.libvirt or file.libvirt,
         )
-        if any(access.vms.values()) and not access.image(None, for_vm=True).disk:
-            raise self.lines.error(["guests"], "VMs need a default_image that has a disk.")
+        if any(access.vms.values()) and not (access.libvirt or access.image(None, for_vm=True).disk):
+            raise self.lines.error(["guests"], "VMs need a default_image that has a disk, or `libvirt: true`.")
         return access
 
     def with_capacity(self, host: Host, entry: _Entry) -> Host:

@@ -39,16 +39,22 @@ class _Quota(_Size):
     slices: Count | None = None
 
 
-class _Rule(_Size):
+class Rule(_Size):
     users: list[str] | None = None
     lease: Duration | None = None
+
+    def is_met(self, slice_: Slice, substrate: Substrate) -> bool:
+        size = _size(slice_, substrate)
+        is_small = all(size[name] <= limit for name, limit in self.limits().items())
+        is_short = slice_.ends - slice_.starts <= (self.lease or timedelta.max)
+        return is_small and is_short and (self.users is None or slice_.owner in self.users)
 
 
 class Rules(Section):
     longest_lease: Duration | None = None
     quota: _Quota = _Quota()
     quotas: dict[str, _Quota] = {}  # noqa: RUF012
-    approve_at_once: list[_Rule] = []  # noqa: RUF012
+    approve_at_once: list[Rule] = []  # noqa: RUF012
     calls_per_second: Annotated[Count, Field(ge=1)] = 100
     solve_within: Duration = timedelta(minutes=5)
     stored_per_day: Storage = 32  # MiB of large requests, since a slice's record outlives it
@@ -58,13 +64,8 @@ class Rules(Section):
 
     def approving(self, slice_: Slice, substrate: Substrate) -> int | None:
         """The number of the first rule that the slice meets in full."""
-        size = _size(slice_, substrate)
-        for number, rule in enumerate(self.approve_at_once, 1):
-            is_small = all(size[name] <= limit for name, limit in rule.limits().items())
-            is_short = slice_.ends - slice_.starts <= (rule.lease or timedelta.max)
-            if is_small and is_short and (rule.users is None or slice_.owner in rule.users):
-                return number
-        return None
+        rules = enumerate(self.approve_at_once, 1)
+        return next((number for number, rule in rules if rule.is_met(slice_, substrate)), None)
 
     def broken_by(self, slice_: Slice, others: Iterable[Slice], substrate: Substrate, now: datetime) -> list[Reason]:
         """`others` are its owner's."""
@@ -121,8 +122,8 @@ def _size(slice_: Slice, substrate: Substrate) -> Counter[Resource]:
         return {} if slice_.allocation else least(node.kind)
 
     size = Counter({_SLICES: 1, _NODES: len(request.nodes), BANDWIDTH: sum(link.kbps or 0 for link in request.links)})
-    for node in request.nodes:
-        size.update({**node.size, **(whole_host(node) if node.exclusive else {})})
+    for node in (node for node in request.nodes if not node.inside):
+        size.update({**node.demand, **(whole_host(node) if node.exclusive else {})})
     return Counter({(_ANYWHERE, name): amount for name, amount in size.items()})
 
 

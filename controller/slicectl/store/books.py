@@ -17,6 +17,7 @@ from slicectl.model.substrate import Resource
 from slicectl.model.timeline import INSTANT, Hold, peak
 from slicectl.store.accounts import Accounts
 from slicectl.store.backend import Backend
+from slicectl.store.catalogue import Catalogue
 from slicectl.store.clocks import Clocks
 from slicectl.store.history import History
 from slicectl.store.refusals import Refusals
@@ -46,6 +47,7 @@ class Books:
         self.accounts, self.history = Accounts(connection), History(connection)
         self.salvage, self.clocks = SalvageList(connection), Clocks(connection)
         self.refusals, self.review_queue = Refusals(connection), ReviewQueue(connection)
+        self.images = Catalogue(connection)
         self.on_commit: list[Callable[[], None]] = []
 
     def mark(self) -> str:
@@ -224,7 +226,7 @@ class Books:
             for (component, resource), amount in booking.amounts.items()
         ]
         self._rewrite(bookings, serial, held)
-        self._rewrite(ports, serial, [{"port": port} for port in slice_.logins.ports.values() if is_holding])
+        self._rewrite(ports, serial, [{"port": port} for port in slice_.logins.host_ports if is_holding])
         if not is_holding:
             self._rewrite(downloads, serial, [])
         return slice_
@@ -238,9 +240,11 @@ class Books:
         self._connection.execute(downloads.delete().where(downloads.c.slice == serial, downloads.c.name == name))
         self._connection.execute(downloads.insert().values(slice=serial, name=name, data=data))
 
-    def download(self, serial: int, name: str) -> bytes:
+    def download(self, serial: int, name: str) -> bytes | None:
+        """Books that have adopted a slice lack its downloads."""
         query = sa.select(downloads.c.data).where(downloads.c.slice == serial, downloads.c.name == name)
-        return bytes(self._connection.execute(query).scalar_one())
+        data = self._connection.scalar(query)
+        return None if data is None else bytes(data)
 
     def outages(self) -> list[Outage]:
         rows = self._connection.execute(outages.select().order_by(outages.c.component))

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-SCHEMA_VERSION = "0002"
+SCHEMA_VERSION = "0003"
 
 metadata = sa.MetaData()
 
@@ -61,13 +61,20 @@ ports = sa.Table(
     sa.Column("slice", sa.Integer, sa.ForeignKey("slices.serial"), nullable=False, index=True),
 )
 
-# The files of install services, kept while the slice lasts so that a rebuilt guest gets the same ones.
+# A slice's repository and the files of its install services, so that a rebuilt guest gets the same ones.
 downloads = sa.Table(
     "downloads",
     metadata,
     sa.Column("slice", sa.Integer, sa.ForeignKey("slices.serial"), primary_key=True),
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+images = sa.Table(
+    "images",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("record", sa.Text, nullable=False),  # JSON
 )
 
 # A row outlives its files, so that a host which was away is still told to erase them.

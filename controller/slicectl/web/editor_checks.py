@@ -12,7 +12,7 @@ from slicectl.calls.times import read_when
 from slicectl.inputs.text import Source
 from slicectl.model.allocation import Refusal
 from slicectl.model.errors import BadInput, counted
-from slicectl.model.request import Request
+from slicectl.model.request import Member, Request
 from slicectl.model.units import format_moment
 from slicectl.replies import wording
 from slicectl.replies.base import Document
@@ -124,11 +124,13 @@ def _sketch(request: Request, *naming: Callable[[str], str]) -> Sketch | None:
 
 def _with_own_addresses(changed: Request, reading: RequestReading) -> Request:
     """Not those that slicectl chose, which would be in the way of further drawing."""
-    given = {member.interface: member.addresses for link in reading.request.links for member in link.members}
-    links = (
-        replace(link, members=tuple(replace(each, addresses=given.get(each.interface, ())) for each in link.members))
-        for link in changed.links
-    )
+    given = {member.interface: member for link in reading.request.links for member in link.members}
+
+    def as_given(member: Member) -> Member:
+        own = given.get(member.interface, Member(member.node))
+        return replace(member, addresses=own.addresses, device=own.device, mac=own.mac)
+
+    links = (replace(link, members=tuple(map(as_given, link.members))) for link in changed.links)
     return replace(changed, links=tuple(links))
 
 

@@ -28,7 +28,7 @@ def request_text(sketch: Sketch) -> str:
     def member(end: End) -> Member:
         name = end.interface or next(name for number in count() if (name := f"{end.node}:if{number}") not in taken)
         taken.add(name)
-        return Member(end.node, name, tuple(end.addresses), end.port)
+        return Member(end.node, name, tuple(end.addresses), end.port, end.device, end.mac)
 
     nodes = (
         Node(
@@ -42,13 +42,27 @@ def request_text(sketch: Sketch) -> str:
             each.site,
             each.image,
             tuple(Service(**task.model_dump()) for task in each.services),
+            blockstores=each.blockstores,
+            inside=each.inside,
+            holds_key=each.holds_key,
+            accepts_key=each.accepts_key,
+            published=each.published,
         )
         for each in sketch.nodes
     )
     links = (Link(wire.id, tuple(map(member, wire.ends)), *read_rates(wire)) for wire in sketch.links)
     share = read_field("", "share that is reserved", sketch.share, units.parse_share) or 1.0
     request = Request(
-        tuple(nodes), tuple(links), share, sketch.split, sketch.max_paths, sketch.colocate, sketch.restartable
+        tuple(nodes),
+        tuple(links),
+        share,
+        sketch.split,
+        sketch.max_paths,
+        sketch.colocate,
+        sketch.restartable,
+        sketch.routing,
+        sketch.parameters,
+        sketch.passwords,
     )
     return as_xml(lambda: write_request(request))
 

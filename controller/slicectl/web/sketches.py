@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, Field
 
 from slicectl.model import units
 from slicectl.model.errors import BadInput
+from slicectl.model.request import Blockstore, Routing
 
 T = TypeVar("T")
 MOST_DRAWN = 300  # nodes
@@ -25,6 +26,8 @@ class End(BaseModel):
     interface: str = ""
     addresses: list[Annotated[str, AfterValidator(lambda text: str(ip_interface(text)))]] = []
     port: str | None = None
+    device: str | None = None
+    mac: str | None = None
 
 
 class Task(BaseModel):
@@ -51,6 +54,11 @@ class Vertex(BaseModel):
     site: str | None = None
     image: str | None = None
     services: list[Task] = []
+    blockstores: tuple[Blockstore, ...] = ()
+    inside: str | None = None
+    holds_key: bool = True
+    accepts_key: bool = True
+    published: tuple[int, ...] = ()
 
 
 class Wire(BaseModel):
@@ -72,6 +80,9 @@ class Sketch(BaseModel):
     max_paths: int | None = None
     colocate: bool = False
     restartable: bool = False
+    routing: Routing = Routing.STATIC
+    parameters: dict[str, str] = {}
+    passwords: tuple[str, ...] = ()
     domain: str = "testbed.example"
     first_domain: str = ""  # that it was read with
 

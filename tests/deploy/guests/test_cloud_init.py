@@ -43,7 +43,7 @@ def test_cloud_init_accepts_the_data(cli, cloud_init):
 
     checked = cloud_init("schema", "--config-file", seed["user-data"])
     assert (checked.returncode, "Valid" in checked.stdout, "eprecat" in checked.stdout) == (0, True, False), checked
-    wrong = cli.file(seed["user-data"].read_text().replace('"append"', '"apend"'), "wrong")
+    wrong = cli.file(seed["user-data"].read_text().replace('"permissions"', '"permisions"'), "wrong")
     assert cloud_init("schema", "--config-file", wrong).returncode != 0
 
     options = ["-p", seed["network-config"], "-k", "yaml", "-d", cli.folder / "out", "-D", "debian", "-O", "eni"]

@@ -65,8 +65,8 @@ def test_services_run_in_the_guest_and_show_how_they_went(ring, mirror):
         "sudo -H /local/hello && cat /root/my*/notes.txt && ping -q -c 1 y >/dev/null",
         "echo \"it's $(hostname)\" '\nEND\n}' >&2; touch /run/home/ran 2>&-; exit 3",
     )
-    (warning,) = ring.submit("a", request({"x": "h1", "y": "h3"}, [("x", "y", 1000)], {"x": wanted}))["warnings"]
-    assert 'private/secret" is not fetched' in warning
+    first, second = ring.submit("a", request({"x": "h1", "y": "h3"}, [("x", "y", 1000)], {"x": wanted}))["warnings"]
+    assert ('private/secret" is not fetched' in first, "egress is off" in second) == (True, True)
     assert "sudo -H /local/hello" in ring("review").out
     assert mirror.asked == []
     ring("approve", "a")

@@ -7,8 +7,10 @@ from ipaddress import ip_address
 
 import pytest
 
-from tests.support.command import eventually
-from tests.support.files import PAIR
+from slicectl.lab.design import Design
+from slicectl.lab.lab import why_unsuited
+from tests.support.command import eventually, require
+from tests.support.files import PAIR, request
 
 pytestmark = pytest.mark.lab
 
@@ -62,3 +64,48 @@ def test_forged_frames_stay_in_their_slice(ring):
     )
     eventually(lambda: received("a") - own > len(frames) / 2, 5)  # they were sent, and its own peer got them
     assert (received("b"), udp_seen_by_hosts(), decapsulated_on_h1()) == before
+
+
+def test_a_guests_root_has_nothing_of_the_hosts_or_of_another_guests(ring):
+    require(why_unsuited(Design(vms=True)))
+    for name in "ab":
+        ring.deploy(name, PAIR)
+    maps = [ring.guest(name, "client", "cat /proc/self/uid_map").out.split() for name in "ab"]
+    assert [each[2::3] for each in maps] == [["1", "65535"]] * 2
+    assert (maps[0][1] != maps[1][1], abs(int(maps[0][4]) - int(maps[1][4])) >= 65536) == (True, True)
+    attempts = [
+        "umount /usr/local",
+        "umount -l /usr",
+        "mount -o remount,bind,rw /.slicectl",
+        "mount -o remount,bind,rw /.downloads",
+        "echo >>/usr/bin/env",
+        "mknod /root/disk b 7 0",
+        "echo 1 >/proc/sys/vm/drop_caches",
+        "ls /sys/class/net/mgmt0",
+        "ls /sys/fs/cgroup/*",
+    ]
+    script = "".join(f"! ({each}) >/dev/null 2>&1 || echo '{each}'; " for each in attempts)
+    assert ring.guest("a", "client", script).out == ""
+    assert ring.guest("a", "client", "stat -c %u /usr/bin/env; echo $(ls /proc/1/fd)").out == "65534\n0 1 10 2\n"
+
+
+TALKER = r"""#!/bin/sh
+printf '%s\n' 'note a\\n@slice x' '@slice y' >&3
+exec /usr/bin/mkdir "$@"
+"""
+
+
+def test_what_a_guest_leaves_for_its_next_boot_changes_nothing_on_its_host(ring):
+    require(why_unsuited(Design(vms=True)))
+    ring.deploy("s", request({"x": "h1"}, inside={"x": '<sliver_type name="raw-pc"/>'}))
+    ring.file(TALKER, "mkdir").chmod(0o755)
+    ring("cp", ring.folder / "mkdir", "s:x:/usr/local/bin")
+    ring("restart", "s")
+    ring("verify")
+    assert ring.json("show", "s")["warnings"][-1].split() == ["x:", "a", "n", "slice", "x."]
+
+    ring("stop", "s")
+    links = "cd /run/disk/*/g0/usr; rm -r bin include; ln -s /proc/self/cwd/sbin bin; ln -s /run/home/kept include"
+    ring.host("h1", f"mkdir /run/home/kept; {links}")  # as the guest can
+    ring("start", "s", status=None)
+    assert ring.host("h1", "stat -c %u /run/home/kept") == "0\n"

@@ -6,9 +6,12 @@ import pytest
 
 from slicectl.deploy.guests.guest import guests_of
 from slicectl.deploy.guests.libvirt_xml import domain_xml
+from slicectl.lab.design import Design
+from slicectl.lab.lab import why_impossible
 from slicectl.service.controller import Controller
-from tests.support.command import settles, short
+from tests.support.command import require, settles, short
 from tests.support.files import advertisement, request, services
+from tests.support.images import bootable_disk
 from tests.support.mirror import allow
 
 pytestmark = [pytest.mark.lab, pytest.mark.slow]
@@ -57,14 +60,50 @@ def test_two_vms_talk_through_a_router_and_let_their_owner_in(vm_lab, mirror):
     assert lab.host("a", "virsh -q list --all") == ""
 
 
+def test_a_whole_machine_boots_a_cloud_image_with_what_profiles_need_and_can_be_saved(lab):
+    require(why_impossible(Design(vms=True, outside=lab.folder)))
+    testbed = advertisement([("a", "b", 1000)], cores=1, memory="256MiB", storage="300MiB")
+    lab("lab", "up", lab.file(testbed), "--guests", "vm", "--outside", lab.file("outside\n", "site/page").parent)
+    lab.configure("{logins: {boot_within: 90s}, egress: {for_all: true}}")
+    lab("image", "add", "cloud", bootable_disk(lab.folder), "--default")
+
+    def whole(image, *more):
+        return request("x", inside={"x": f'<sliver_type name="raw-pc">{image}</sliver_type>{"".join(more)}'})
+
+    run = lab.file("geni-get client_id; echo GET /page | nc files.example 80; df /data | grep -c loop", "profile/run")
+    store = '<emulab:blockstore name="a" mountpoint="/data" size="20MiB"/>'
+    lab.submit("s", whole("", store, services("sh /local/repository/run")), "--repository", run.parent)
+    slice_ = lab.json("approve", "s", "--wait")
+    guest = slice_["guests"]["x"]
+    assert (guest["kind"], guest["services"][0]["output"]) == ("vm", "x\noutside\n1\n")
+    assert lab.guest("s", "x", "stat -c %U /local/repository/run").out == f"{slice_['account']}\n"
+    lab.guest("s", "x", "nc -w 1 10.255.0.1 22", status=1)  # its host
+    lab("cp", run, "s:x:/prepared")
+    lab("cp", run, "s:x:/data/mine")
+
+    lab("stop", "s")
+    lab("drain", slice_["hosts"]["x"], "--apply")
+    assert lab.host(next(iter(lab.booked())), "ls /run/disk/*/g0.vm") == "disk.qcow2\nimage\n"
+    assert [each for each in lab.actions("s") if "egress" in each] == ["egress opened", "egress closed"]
+    lab("image", "save", "s", "x", "--as", "ready")
+    lab("delete", "s")
+    lab.submit(
+        "t", whole('<disk_image name="ready"/>', store, services("ls /prepared /data/mine 2>&-; geni-get slice_urn"))
+    )
+    output = lab.json("approve", "t", "--wait")["guests"]["x"]["services"][0]["output"]
+    assert output == "/prepared\nurn:publicid:IDN+test.example+slice+t\n"
+
+
 def test_limits_work_on_unified_cgroups(vm_lab):
     """The machine that runs the tests may have only the older kind, so a VM plays the host."""
     lab = vm_lab(advertisement([("a", "b", 1000)]))
     lab.deploy("s", request("x", inside={"x": SMALL}))
     library = "".join(
-        files("slicectl.deploy").joinpath(f"host/{name}.sh").read_text() for name in ("guests", "limits", "units")
+        files("slicectl.deploy").joinpath(f"host/{name}.sh").read_text()
+        for name in ("guests", "containers/limits", "units")
     )
-    script = f"""{library} PREFIX=slicectl-0- SLICE=slicectl-0-1 RUN=/run
+    lab("cp", lab.file(library, "library"), "s:x:/")  # Dropbear takes no command of this length
+    script = """. /library; PREFIX=slicectl-0- SLICE=slicectl-0-1 RUN=/run
         make_cgroups g0 500 2000 8 16
         (cd $(cgroups_of g0) && cat cpu.weight cpu.max memory.low memory.max)
         (join_cgroups g0 && dd if=/dev/zero of=/dev/null bs=30M count=1); echo $?

@@ -42,11 +42,15 @@ def test_slices_with_the_same_addresses_cannot_see_each_other(ring):
 def test_a_guest_has_its_own_root_processes_and_network(ring):
     ring.deploy("a", PAIR)
     ring.host("h1", "echo secret > /run/home/secret")
-    for path in ("/run/home/secret", "/run/lab/key", "/etc/shadow", "/etc/ssh/ssh_config", ring.state):
+    for path in ("/run/home/secret", "/run/lab/key", ring.state):
         ring.guest("a", "client", f"test -e {path}", status=1)
-    assert "sshd" not in ring.guest("a", "client", "cat /proc/[0-9]*/comm").out
+    for look in ("cat /etc/shadow", "cat /etc/ssh/ssh_config; true"):  # it has its own
+        assert ring.guest("a", "client", look).out != ring.host("h1", look)
+    assert "/run/lab" not in ring.guest("a", "client", "cat /proc/[0-9]*/cmdline; true").out
     assert [each["ifname"] for each in json.loads(ring.guest("a", "client", "ip -j link").out)] == ["lo", "eth1"]
-    for change in ("touch /usr/mine", "mount -o remount,rw,bind /usr", "umount /usr/local"):
+    ring.guest("a", "client", "touch /usr/mine")
+    assert ring.host("h1", "ls /usr/mine 2>&-; true") == ring.guest("a", "server", "ls /usr/mine 2>&-; true").out == ""
+    for change in ("touch /.slicectl/mine", "mount -o remount,rw,bind /.slicectl", "umount /usr", "umount /usr/local"):
         assert ring.guest("a", "client", change, status=None).status != 0
     ring.guest("a", "client", "ip route add default dev eth1; echo mine > /root/file")
     assert not ring.pings("a", "client", "10.255.0.1")  # its host's management address

@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from tests.support.command import eventually, settles
+from tests.support.command import COUNT_CONTAINERS, eventually, settles
 from tests.support.faults import dies_at
 from tests.support.files import PAIR, request
 
@@ -16,7 +16,7 @@ PATH = ["h1", "h2", "h3"]
 
 
 def guests(ring):
-    return [int(ring.host(host, "grep -lx bwrap /proc/[0-9]*/comm 2>&- | wc -l")) for host in PATH]
+    return [int(ring.host(host, COUNT_CONTAINERS)) for host in PATH]
 
 
 def converges(ring, clean):

@@ -14,7 +14,7 @@ from slicectl.model.errors import Failure
 from slicectl.service.controller import Controller
 from slicectl.service.reconfiguration import triggers
 from slicectl.service.slices.look_up import one_slice
-from tests.support.command import eventually, settles, short
+from tests.support.command import COUNT_CONTAINERS, eventually, settles, short
 from tests.support.faults import Crash, dies_at
 from tests.support.files import BULK, PAIR, RING, advertisement, request, services
 
@@ -51,7 +51,7 @@ def host_of(lab, node="x"):
 
 
 def copies(lab):
-    return sum(int(lab.host(host, "grep -lx bwrap /proc/[0-9]*/comm 2>&- | wc -l")) for host in "abc")
+    return sum(int(lab.host(host, COUNT_CONTAINERS)) for host in "abc")
 
 
 def pair_with_a_file(lab, *flags):
@@ -118,7 +118,7 @@ def test_a_copy_that_fails_leaves_the_guest_working_where_it_was(lab):
 def test_a_guest_that_cannot_start_on_its_new_host_is_brought_back(lab):
     pair_with_a_file(lab)
     first = host_of(lab)
-    lab.host({"a": "b", "b": "a"}[first], "mount --bind /usr/bin/false /usr/bin/bwrap")
+    lab.host({"a": "b", "b": "a"}[first], "mount --bind /usr/bin/false /usr/bin/crun")
     assert "did not start" in lab("drain", first, "--apply", status=1).err
     assert (host_of(lab), works_with_its_files(lab), copies(lab)) == (first, True, 2)
     lab("verify")

@@ -13,6 +13,11 @@ LINKED = request({"x": None, "y": "h3"}, [("x", "y", 5000)])
 FIRST_PROCESS = "cut -d' ' -f22 /proc/1/stat; cat /root/work"
 
 
+def with_fields_of(old, new):
+    """Later versions may add fields."""
+    return {field: with_fields_of(old[field], new[field]) for field in old} if isinstance(old, dict) else new
+
+
 @pytest.fixture
 def old(lab):
     released = Released(lab)
@@ -30,7 +35,7 @@ def test_a_state_folder_and_its_running_slices_carry_on(old, lab, clock):
     before = old.json("list", "--all")
 
     after = lab.json("list", "--all")
-    assert [{field: new[field] for field in each} for each, new in zip(before, after, strict=True)] == before
+    assert [with_fields_of(each, new) for each, new in zip(before, after, strict=True)] == before
     assert lab.pings("running", "x", "y")
     assert lab.json("verify", "--repair")["differences"] == []
     assert [lab.guest(name, "x", FIRST_PROCESS).out for name in ("running", "brief")] == boots
@@ -69,3 +74,17 @@ def test_a_stale_backup_costs_no_files_though_the_hosts_have_no_records(old, lab
     lab("take-over", "--apply")
     assert lab.guest("approved", "x", "cat /root/work").out == "approved\n"
     assert lab.salvaged("orphan-2", "g0")["root/work"] == "later\n"
+
+
+@pytest.mark.sqlite
+def test_a_container_keeps_files_past_its_booked_size_and_the_network_that_it_had(old, lab):
+    small = {"x": '<s:size storage="8MiB"/>'}
+    home = old.deploy("s", request("xyz", [("x", "y", 1000), ("y", "z", 1000)], small))["hosts"]["x"]
+    old.guest("s", "x", "head -c 20M /dev/urandom >/root/large; echo mine >/usr/local/bin/tool")
+    look = "md5sum /root/large /usr/local/bin/tool /etc/hosts; ip -4 -br address | cut -d@ -f1; ip route"
+    before = [old.guest("s", node, look, status=None).out for node in "xy"]
+    lab("restart", "s")
+    assert [lab.guest("s", node, look).out for node in "xy"] == before
+    lab("drain", home, "--apply")
+    assert (lab.guest("s", "x", look).out, lab.pings("s", "x", "y")) == (before[0], True)
+    assert lab.guest("s", "y", "cat /proc/sys/net/ipv4/ip_forward").out == "0\n"

@@ -62,8 +62,10 @@ def test_the_oldest_refusals_give_way_and_first_those_of_whoever_has_most(cli, c
     monkeypatch.setattr(refusals, "MOST_FOR_ONE", 4)
     modest, eager = caller_named("modest"), caller_named("eager")
     first = refuse(modest, "kept", key="once")
+    before = stored(eager)
     eager.submit(source(request("x")), Order("e0"))
     eager(Delete(name="e0"))
+    no_refusal = stored(eager) - before
     for number in range(7):
         refuse(eager, f"e{number % 5}")
     assert refused(cli) == ["kept", "e3", "e4", "e0", "e1"]
@@ -71,7 +73,7 @@ def test_the_oldest_refusals_give_way_and_first_those_of_whoever_has_most(cli, c
     assert refuse(modest, "kept", key="once") == modest(Show(name="kept")) == first
     with pytest.raises(Unknown):
         eager(Show(name="e2"))
-    monkeypatch.setattr(refusals, "BYTES_IN_ALL", stored(eager) - 1500)
+    monkeypatch.setattr(refusals, "BYTES_IN_ALL", stored(eager) - no_refusal - 500)
     refuse(modest, "also")
     assert {"kept", "also", "e1"} <= set(refused(cli)) <= {"kept", "also", "e0", "e1"}
     monkeypatch.setattr(refusals, "BYTES_FOR_ONE", 1)

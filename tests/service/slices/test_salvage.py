@@ -7,7 +7,7 @@ import pytest
 
 from slicectl.service.background import scheduler
 from slicectl.service.controller import Controller
-from tests.support.command import eventually, settles
+from tests.support.command import COUNT_CONTAINERS, eventually, settles
 from tests.support.faults import dies_at
 from tests.support.files import PAIR, advertisement, request
 
@@ -45,7 +45,7 @@ def test_an_expired_slice_stops_frees_its_capacity_and_keeps_its_files_for_two_d
     untouched = ring.picture("h1")
     expired(ring, clock, "a", PAIR, "echo work >/root/file; chmod 0 /root/file; echo own >/usr/local/tool")
     assert (ring.json("show", "a")["state"], ring.booked(), ring.host("h1", "ip netns")) == ("expired", {}, "")
-    assert ring.host("h1", "grep -lx bwrap /proc/[0-9]*/comm 2>&- | wc -l") == "0\n"
+    assert ring.host("h1", COUNT_CONTAINERS) == "0\n"
     ring.deploy("a", PAIR)
     ring.guest("a", "client", "test ! -e /root/file")
     ring("delete", "a")
@@ -92,13 +92,13 @@ def test_files_give_way_oldest_first_and_only_when_a_booking_needs_the_disk(lab,
     if not advertised:
         lab.host("a", "mount -t tmpfs -o size=100m,mode=755 tmpfs /run/disk")
     for name in ("old", "middle", "new"):
-        expired(lab, clock, name, sized(25), "head -c 20M /dev/zero >/root/data")
+        expired(lab, clock, name, sized(28), "head -c 20M /dev/zero >/root/data")
     lab.submit("big", sized(50))
     assert [name for name, _ in listed(lab)] == ["old", "middle", "new"]
     lab("approve", "big")
     assert [name for name, _ in listed(lab)] == ["middle", "new"]
     assert "a booking needs the disk" in lab("events", "old").out
-    lab.guest("big", "x", "head -c 50M /dev/zero >/root/data")
+    lab.guest("big", "x", "head -c 43M /dev/zero >/root/data && sync /root/data")  # its file system takes the rest
 
 
 def test_an_experimenter_gets_their_own_files_through_a_server_and_no_others(ring, serve):

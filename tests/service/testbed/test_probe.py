@@ -13,7 +13,7 @@ def test_probe_reports_each_shortfall(lab):
     assert "match the inventory" in lab("inventory", "probe").out
     greedy = advertisement([("a", "b", 40_000_000), ("b", "c", 1000)], {"a": '<s:capacity memory="900TB"/>'}, cores=1)
     lab("inventory", "import", lab.file(greedy))
-    lab.host("b", "ip link set eth2 mtu 1500; mount --bind /dev/null /usr/bin/bwrap")
+    lab.host("b", "ip link set eth2 mtu 1500; mount --bind /dev/null /usr/bin/crun")
     lab.host("c", "kill $(cat /run/lab/hosts/host2/sshd.pid)")
     found = [
         (*short([each["host"]]), each["message"]) for each in lab.json("inventory", "probe", status=1)["differences"]
@@ -21,7 +21,7 @@ def test_probe_reports_each_shortfall(lab):
     expected = [
         ("a", "of memory, and the inventory says 921600 GiB"),
         ("a", "interface eth1, of link c0, runs at 10 Gbit/s, and the inventory says 40 Gbit/s"),
-        ("b", "it lacks the program bwrap"),
+        ("b", "it lacks the program crun, which running the hosts' playbook again installs"),
         ("b", "interface eth1, of link c0, runs at 10 Gbit/s"),
         ("b", "interface eth2, of link c1, has an MTU of 1500"),
         ("c", "cannot reach"),

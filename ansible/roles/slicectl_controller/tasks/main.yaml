@@ -1,6 +1,6 @@
 - name: Install packages
   ansible.builtin.apt:
-    name: [gcc, libc6-dev, openssh-client, python3-dev, python3-venv, sudo]
+    name: [gcc, libc6-dev, openssh-client, python3-dev, python3-venv, skopeo, sudo]
     install_recommends: false
     update_cache: true
 

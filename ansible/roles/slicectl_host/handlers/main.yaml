@@ -3,8 +3,3 @@
     argv: [sysctl, --quiet, --ignore, "--load=/etc/sysctl.d/60-slicectl-{{ item }}.conf"]
   loop: "{{ ['network'] if slicectl_lab else ['network', 'kernel'] }}"
   changed_when: true
-
-- name: Unload the profile
-  ansible.builtin.command:
-    argv: [apparmor_parser, --remove, /etc/apparmor.d/bwrap-userns-restrict]
-  changed_when: true

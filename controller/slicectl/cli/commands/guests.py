@@ -1,8 +1,10 @@
 """Commands about a slice's guests."""
 
 import os
+import re
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, BinaryIO
 
 from typer import Argument, Exit
@@ -10,13 +12,13 @@ from typer import Argument, Exit
 from slicectl.calls.slices import Exec, Restart, Start, Stop, Switch
 from slicectl.cli import completion
 from slicectl.cli.connect import ask, open_service
-from slicectl.cli.options import Command, Name
-from slicectl.cli.output import exit_if_json, say, warn
+from slicectl.cli.options import Command, Name, Node
+from slicectl.cli.output import exit_if_json, say, tell, warn, working
 from slicectl.cli.terminal import lent_terminal
-from slicectl.model.errors import quoted
+from slicectl.client.copying import GuestPath, copy_in, copy_out
+from slicectl.model.errors import BadInput, counted, quoted
 from slicectl.model.streams import Streams
 
-Node = Annotated[str, Argument(metavar="NODE", autocompletion=completion.nodes, help="The node's client_id.")]
 Nodes = Annotated[
     list[str] | None,
     Argument(metavar="[NODE]...", autocompletion=completion.nodes, help="Only these nodes' guests."),
@@ -36,6 +38,23 @@ def exec_in_guest(name: Name, node: Node, command: Command) -> None:
     service = open_service()
     with lent_terminal() as terminal:
         raise Exit(service.call(Exec(name=name, node=node, command=command, streams=Streams(read, out, err, terminal))))
+
+
+def copy(
+    source: Annotated[str, Argument(metavar="SOURCE", help="A file or a folder, here or as NAME:NODE:PATH.")],
+    target: Annotated[str, Argument(metavar="TARGET", help="Its new name, or a folder to put it in.")],
+) -> None:
+    """Example: slicectl cp demo:server:/var/log/nginx logs"""
+    origin, destination = (re.fullmatch(r"(\w[\w.-]*):([^/]+?):(.*)", each, re.DOTALL) for each in (source, target))
+    with working("Copying"):
+        if origin and not destination:
+            copied = copy_out(open_service(), GuestPath(*origin.groups()), Path(target), tell)
+        elif destination and not origin:
+            copied = copy_in(open_service(), Path(source), GuestPath(*destination.groups()), tell)
+        else:
+            raise BadInput("One side, and only one, must be NAME:NODE:PATH. Write ./ before a file with colons.")
+    exit_if_json(vars(copied))
+    say(f"Copied {counted(copied.files, 'file')}, of {counted(copied.bytes, 'byte')}.")
 
 
 def stop(name: Name, nodes: Nodes = None) -> None:

@@ -1,7 +1,8 @@
 """Commands for trying slicectl with no hardware."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -56,12 +57,22 @@ def up(
     passive_switches: Annotated[
         bool, Option("--passive-switches", help="Make switches plain bridges with no SSH.")
     ] = False,
+    outside: Annotated[
+        Path | None,
+        Option("--outside", metavar="DIR", help="Give the lab an outside, whose web server has this folder."),
+    ] = None,
+    online: Annotated[bool, Option("--online", help="Let the lab reach this machine's own network.")] = False,
     *,
     parts: Parts,
     capacities: CapacityFlags,
 ) -> None:
     """Example: slicectl lab up inventory/ring.xml"""
-    design, capacity = parts.design(passive_switches), read_capacities(vars(capacities))
+    if outside and not outside.is_dir():
+        raise BadInput(f"--outside: {outside} is not a folder.")
+    if outside and online:
+        raise BadInput("Give either --outside or --online.")
+    design = replace(parts.design(passive_switches), outside=outside and outside.absolute(), online=online)
+    capacity = read_capacities(vars(capacities))
     source, controller = read_source(advertisement), open_controller()
     labs.lab_up(controller, source, capacity, design, working)
     inventory = LocalService(controller).call(ShowInventory())

@@ -35,6 +35,7 @@ _plan_on: Callable[..., tuple[Snapshot, PlannedDryRun | RefusedDryRun]] = deferr
 _describe_inventory: Callable[[Snapshot], InventoryDocument] = deferred(
     "slicectl.service.describe.testbed:describe_inventory"
 )
+_packed_repository: Callable[[Path], bytes] = deferred("slicectl.inputs.repository:packed_repository")
 _load_config = deferred("slicectl.settings.config:load_config")
 
 RequestFile = Annotated[Path, Argument(metavar="REQUEST", help="A request RSpec, or - for standard input.")]
@@ -49,11 +50,16 @@ class PlacingFlags:
     until: options.Until = None
     unbind: Annotated[bool, Option("--unbind", help="Drop the request's ties to another testbed.")] = False
     colocate: Annotated[bool, Option("--colocate", help="Let the request's nodes share hosts.")] = False
+    repository: Annotated[
+        Path | None,
+        Option("--repository", metavar="DIR", help="The folder that every guest gets as /local/repository."),
+    ] = None
 
     def arguments(self) -> dict[str, Any]:
         """For a call. Times are read here, in the user's own zone."""
         when = read_when(self.start, self.length, self.until)
-        return vars(self) | {"start": when.start_text, "until": when.until_text}
+        repository = self.repository and _packed_repository(self.repository)
+        return vars(self) | {"start": when.start_text, "until": when.until_text, "repository": repository}
 
 
 def plan(

@@ -1,19 +1,25 @@
 """Reviewing pending slices."""
 
 import shlex
+import time
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from slicectl.calls.reconfiguration import ReviewPlans
-from slicectl.calls.slices import Approve, Reject, Review
+from slicectl.calls.slices import Approve, Reject, Review, Show
 from slicectl.cli.connect import ask, open_service
 from slicectl.cli.options import Name
-from slicectl.cli.output import exit_if_json, say, suggest, warn
+from slicectl.cli.output import exit_if_json, say, suggest, tell, warn, working
 from slicectl.cli.views.plans import show_whole_plan
 from slicectl.cli.views.slices import lease, moment, show_allocation, show_effect, show_guests, show_services
 from slicectl.client.service import every_page
+from slicectl.model.errors import Conflict, quoted
+from slicectl.model.slice import RUNNING
 from slicectl.model.slice import State as SliceState
+from slicectl.replies.slices import SliceDocument
+
+_LONGEST_PAUSE = 3.0  # seconds
 
 
 def review() -> None:
@@ -45,10 +51,12 @@ def approve(
         str | None,
         Option("--revision", metavar="TEXT", help="From `review`: only if it is still as it was then."),
     ] = None,
+    wait: Annotated[bool, Option("--wait", help="Until its start-up commands end. If one fails, exit with 1.")] = False,
 ) -> None:
     """Example: slicectl approve demo"""
     slice_ = ask(Approve(name=name, revision=revision), "Pushing to the hosts, and waiting for the guests")
-    exit_if_json(slice_)
+    slice_ = _once_started_up(slice_) if wait else slice_
+    exit_if_json(slice_, status := int(wait and slice_.startup == "failed"))
     warn(slice_.warnings)
     if slice_.state is SliceState.APPROVED:
         say(f'Slice "{name}" is approved, and is {slice_.reason}. {lease(slice_.starts, slice_.ends)}')
@@ -57,6 +65,22 @@ def approve(
     say(f'Slice "{name}" is {slice_.state}.')
     show_guests(slice_)
     suggest(f"exec {name} {shlex.quote(slice_.nodes[0].id)} -- ip address", f"manifest {name}")
+    raise Exit(status)
+
+
+def _once_started_up(slice_: SliceDocument) -> SliceDocument:
+    service, pause = open_service(), 0.1
+    with working("Waiting for the start-up commands"):
+        while slice_.startup == "running":
+            tell(f"Waiting for {quoted(node for node, guest in slice_.guests.items() if guest.startup == 'running')}")
+            time.sleep(pause := min(pause * 1.5, _LONGEST_PAUSE))
+            if (
+                not isinstance(shown := service.call(Show(name=slice_.name)), SliceDocument)
+                or shown.state not in RUNNING
+            ):
+                raise Conflict(f'Slice "{slice_.name}" became {shown.state} before its start-up had finished.')
+            slice_ = shown
+    return slice_
 
 
 def reject(

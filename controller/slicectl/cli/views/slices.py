@@ -81,10 +81,33 @@ def show_guests(slice_: SliceDocument) -> None:
         say("To log in:")
     for node, login in logins.items():
         print(printable(f"  {login.command}  # {node}"))  # never wrapped, so that it can be copied
+    if logins and slice_.account:
+        say(f'The same keys open the account "{slice_.account}".')
+    for name, password in slice_.passwords.items():
+        say(f"Password {name}: {password}")
     show_services(slice_)
+    _show_startup(slice_)
+
+
+def _show_startup(slice_: SliceDocument) -> None:
+    if slice_.startup == "waiting" or not any(guest.services for guest in slice_.guests.values()):
+        return
+    say()
+    if failed := [node for node, guest in slice_.guests.items() if any(s.state == "failed" for s in guest.services)]:
+        say(f"Start-up has FAILED on {quoted(failed)}. The whole output is in the guest's /var/log/slicectl.")
+    if running := [node for node, guest in slice_.guests.items() if guest.startup == "running"]:
+        say(f"Start-up is still running on {quoted(running)}.")
+    elif not failed:
+        say("Start-up has finished.")
 
 
 def show_services(slice_: SliceDocument) -> None:
+    published = (
+        [node, str(each.port), f"{each.address}:{each.host_port}"]
+        for node, guest in slice_.guests.items()
+        for each in guest.published
+    )
+    table(["Node", "TCP port", "Published at"], published)
     for node, guest in slice_.guests.items():
         if guest.services:
             say()

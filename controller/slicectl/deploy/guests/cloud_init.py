@@ -4,24 +4,24 @@ import json
 from base64 import b64encode
 from typing import Any
 
-from slicectl.deploy.guests.guest import Guest
+from slicectl.deploy.guests.guest import DOOR_MAC, Guest
 from slicectl.deploy.guests.services import REPORTS
 
-DOOR_MAC = "02:00:00:00:00:02"
 _DOOR_ADDRESS = "169.254.0.2/30"  # as in host/logins.sh
 
-# In the background, since a service need never end.
-_AT_EACH_BOOT = """\
-#!/bin/sh
-mkdir -p /.downloads && mount -t iso9660 -o ro /dev/vdb /.downloads
-setsid sh /var/lib/slicectl/services </dev/null >/dev/null 2>&1 &
-"""
-# Everyone comes through the relay, so a penalty for one would lock out all. An older sshd has none.
-_EXEMPT_RELAY = (
-    "exempt=PerSourcePenaltyExemptList=169.254.0.1; "
-    "if [ -d /etc/ssh/sshd_config.d ] && /usr/sbin/sshd -G -f /dev/null -o $exempt >/dev/null 2>&1; "
-    "then echo $exempt >/etc/ssh/sshd_config.d/slicectl.conf; fi"
+# They are copied, since the disk is made anew wherever the VM migrates to.
+_EARLY_IN_EACH_BOOT = (
+    f"rm -rf {REPORTS} /.slicectl; mkdir -p /.downloads && mount -t iso9660 -o ro /dev/vdb /.downloads && "
+    "cp -r /.downloads/slicectl /.slicectl && { cp /.downloads/manifest /.slicectl; sh /.slicectl/set-up network; }"
 )
+# In the background, since a service need never end.
+_LATE_IN_EACH_BOOT = """\
+#!/bin/sh
+sh /.slicectl/set-up contents
+for script in keep-routes services; do
+    [ ! -e /.slicectl/$script ] || setsid sh /.slicectl/$script </dev/null >/dev/null 2>&1 &
+done
+"""
 
 
 def seed_files(guest: Guest, instance: str) -> dict[str, str]:
@@ -36,25 +36,16 @@ def _text(document: object) -> str:
     return json.dumps(document, indent=1) + "\n"
 
 
-def _file(path: str, text: str, **options: object) -> dict[str, object]:
-    return {"path": path, "encoding": "b64", "content": b64encode(text.encode()).decode(), **options}
-
-
 def _user_data(guest: Guest) -> dict[str, Any]:
-    files = [_file("/etc/hosts", "".join(f"{address} {name}\n" for address, name in guest.names), append=True)]
-    if guest.services:
-        files += [
-            _file("/var/lib/slicectl/services", guest.services),
-            _file("/var/lib/cloud/scripts/per-boot/slicectl", _AT_EACH_BOOT, permissions="0755"),
-        ]
+    late = {"path": "/var/lib/cloud/scripts/per-boot/slicectl", "permissions": "0755", "encoding": "b64"}
     return {
         "users": [{"name": "root", "ssh_authorized_keys": list(guest.keys)}],
         "disable_root": False,
         "ssh_pwauth": False,
         "manage_etc_hosts": False,
         "locale": "false",  # leaves it alone; older schemas take only text
-        "bootcmd": [f"rm -rf {REPORTS}", _EXEMPT_RELAY],
-        "write_files": files,
+        "bootcmd": [_EARLY_IN_EACH_BOOT],
+        "write_files": [late | {"content": b64encode(_LATE_IN_EACH_BOOT.encode()).decode()}],
     }
 
 

@@ -12,6 +12,7 @@ from slicectl.model.request import Service
 from slicectl.model.slice import Report
 
 REPORTS = "/var/log/slicectl"
+REPOSITORY = "repository"  # its name among the downloads
 _OUTPUT_BYTES = 2000
 _ARCHIVE = re.compile(r"\.(tar(\.\w+)?|tgz|tbz2?|txz)$", re.IGNORECASE)
 
@@ -37,8 +38,8 @@ def download_name(url: str) -> str:
     return sha256(url.encode()).hexdigest()[:24]
 
 
-def services_script(services: Sequence[Service], fetched: Collection[str]) -> str:
-    """Empty where there is nothing to run."""
+def services_script(services: Sequence[Service], fetched: Collection[str], identity: str = "") -> str:
+    """Empty where there is nothing to run. `identity` tells its installs from those that a saved image has had."""
     lines = []
     for number, service in enumerate(services):
         if service.action == "execute":
@@ -47,9 +48,8 @@ def services_script(services: Sequence[Service], fetched: Collection[str]) -> st
             file = unquote(re.split(r"[?#]", service.what)[0]).rpartition("/")[2].replace("\0", "") or "download"
             folder = re.sub(r"^~(?=/|$)", "/root", service.where) or "/root"
             action = "unpack" if _ARCHIVE.search(file) else "copy"
-            lines.append(
-                ["service", str(number), "once", str(number), action, download_name(service.what), folder, file]
-            )
+            once = ["once", f"{identity}{number}", action, download_name(service.what), folder, file]
+            lines.append(["service", str(number), *once])
     return _PREAMBLE + "".join(f"{shlex.join(line)}\n" for line in lines) if lines else ""
 
 

@@ -9,7 +9,7 @@ from slicectl.deploy import facts, scripts
 from slicectl.deploy.facts import Step
 from slicectl.deploy.guests.certificates import migration_certificates
 from slicectl.deploy.guests.guest import Guest
-from slicectl.deploy.guests.wanted import guest_uid, shell_step, vm_files
+from slicectl.deploy.guests.wanted import guest_uid, making_disk, shell_step, vm_files
 from slicectl.deploy.ssh.fleet import Fleet, Job
 from slicectl.model.errors import Failure
 from slicectl.model.leadership import Claim
@@ -26,6 +26,7 @@ class Transfer:
     guest: Guest  # as it will be, on its new host
     source: str
     alone: Callable[[], AbstractContextManager[object]]  # a host has room for one migration's certificates
+    egress_changes: list[scripts.EgressChange]  # which it adds to
 
     def run(self) -> str:
         """On return the guest does not run at the source, and the new host has all of it, stopped or paused.
@@ -87,9 +88,11 @@ class Transfer:
         folder = guest.name + (".vm" if guest.node.vm else "")
         self._change(self.source, [shell_step("halt_guest", guest.name)])
         packing = self._command(self.source, "pack_guest", guest.name, uid)
-        unpacking = self._command(guest.host, "unpack_guest", folder, uid)
+        unpacking = self._command(guest.host, "unpack_guest", folder, uid, *map(str, guest.disks))
         self.fleet.pipe(self.source, packing, guest.host, unpacking, _SECONDS)
-        self._change(guest.host, [shell_step("accept_guest", folder)])
+        # A stopped VM may never boot there, and must hold on to its image all the same.
+        steps = [shell_step("accept_guest", folder)]
+        self._change(guest.host, [*steps, making_disk(guest)] if guest.node.vm and guest.node.image_digest else steps)
 
     def _is(self, host: str, what: str, *more: str) -> bool:
         return "@yes" in self._call(host, f"say_whether_{what}", self.guest.name, *more).split()
@@ -103,7 +106,8 @@ class Transfer:
 
     def _change(self, host: str, steps: Sequence[Step]) -> None:
         script = scripts.changing(self.claim, self.fleet.access.hosts[host], {self.serial: steps})
-        for _, message in scripts.failures(self._run(host, Job(script))).values():
+        self.egress_changes.extend(scripts.egress_changes(output := self._run(host, Job(script))))
+        for _, message in scripts.failures(output).values():
             raise Failure(message)
 
     def _run(self, host: str, job: Job) -> str:

@@ -49,6 +49,12 @@ not() { ! "$@"; }
 # Arguments: guest, file name, text.
 furnish() { { [ -d "$RUN/$SLICE/$1" ] || mkdir -p "$RUN/$SLICE/$1"; } && printf %s "$3" >"$RUN/$SLICE/$1/$2"; }
 
+# Arguments: the same. The guest gets it in /.slicectl.
+share() {
+    [ -d "$RUN/$SLICE/$1/shared" ] || { mkdir -p "$RUN/$SLICE/$1/shared" && chmod 750 "$RUN/$SLICE/$1"; } || return
+    furnish "$1" "shared/$2" "$3"
+}
+
 # Something that the guest's owner is warned of.
 note() { mkdir -p "$RUN/$SLICE/$1" && echo "@note ${SLICE##*-} $1 $2" | tee -a "$RUN/$SLICE/$1/notes"; }
 
@@ -57,12 +63,13 @@ observe_guests() {
     for each in $(all_guests); do
         if ! find_guest "$each"; then
             echo "@guest $each stopped"
-        elif is_vm "$each" && ! beside_vm "$each" ip link show dev door >/dev/null 2>&1; then
+        elif is_vm "$each" && ! at_door "$each" ip link show dev door >/dev/null 2>&1; then
             echo "@guest $each unreachable"
         else
             echo "@guest $each"
         fi
-        ! find_process "$each/login" || echo "@login $each"
+        observe_ports "$each"
+        observe_egress "$each"
         [ ! -e "$RUN/$SLICE/$each/begun" ] || echo "@services $each"
         [ ! -e "$RUN/$SLICE/$each/notes" ] || cat "$RUN/$SLICE/$each/notes"
     done
@@ -77,12 +84,14 @@ unprivileged() {
 # At once. It keeps the guest's files.
 stop_guest() {
     [ -e "$RUN/$SLICE/$1" ] || is_vm "$1" || return 0
-    close_login "$1"
+    close_ports "$1"
+    close_egress "$1"
     ! is_vm "$1" || destroy_vm "$1"
     # When the first process of a PID namespace has gone, so have all the others.
     ! find_guest "$1" || kill -KILL "$pid"
     within 10 not find_guest "$1" || { echo "guest $1 does not stop"; return 1; }
     end_scope "$1"
+    remove_door "$1"
     remove_cgroups "$1"
     rm -rf "${RUN:?}/$SLICE/$1"
 }

@@ -43,6 +43,13 @@ keep_record() {
     } 2>/dev/null || rm -f "$record.new"
 }
 
+# For geni-get.
+keep_manifest() {
+    manifest=$DATA/$SLICE/downloads/manifest
+    { mkdir -p "${manifest%/*}" && printf %s "$1" >"$manifest.new" && mv "$manifest.new" "$manifest"; } 2>/dev/null ||
+        rm -f "$manifest.new"
+}
+
 observe_record() { ! { read -r digest <"$DATA/$SLICE/record"; } 2>/dev/null || echo "@record $digest"; }
 
 # Arguments: folders of slices, or of what is set aside.

@@ -6,16 +6,16 @@ pack_guest() {
     if is_vm "$1"; then
         mkdir -p "$DATA/$SLICE/$1.vm" && exec tar -c --sparse --ignore-failed-read -C "$DATA/$SLICE/$1.vm" disk.qcow2
     fi
-    pack_container "$DATA/$SLICE/$1" "$2"
+    apart pack_container "$DATA/$SLICE/$1" "$2"
 }
 
-# Arguments: the guest's folder name, user id.
+# Arguments: the guest's folder name, user id, then the sizes of a container's disks.
 unpack_guest() {
     folder=$DATA/$SLICE/arriving-$1
     erase "$folder" && mkdir -p "$folder" || return
     case $1 in
         *.vm) chmod 711 "$folder" && tar -x --no-same-owner -C "$folder" ;;
-        *) unpack_container "$folder" "$2" ;;
+        *) shift && apart unpack_container "$folder" "$@" ;;
     esac || { erase "$folder"; return 1; }
 }
 
@@ -73,7 +73,7 @@ take_back_certificates() {
 send_vm() {
     await_departure "$1" || return
     domain=$SLICE-$1 xml=$RUN/$SLICE/$1/leaving.xml
-    virsh dumpxml --migratable "$domain" | sed "s|'$DATA/$SLICE/|'$4/$SLICE/|" >"$xml"
+    virsh dumpxml --migratable "$domain" | sed "s|'$DATA/$PREFIX|'$4/$PREFIX|" >"$xml"
     tls=--tls && [ ! -e $OUR_CERTIFICATES ] || tls='--tls --tls-destination slicectl-migration'
     # shellcheck disable=SC2086
     if virsh migrate "$domain" "$2" "$3" $tls --xml "$xml" --live --suspend --copy-storage-inc --migrate-disks vda \

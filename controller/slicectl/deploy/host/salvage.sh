@@ -33,18 +33,12 @@ observe_aside() {
 
 erase_aside() { for folder; do erase "$DATA/$folder" || return; done; }
 
-# Arguments: its folder, and the guest's user id. Writes an archive with the paths that the guest saw.
-# A VM's disk is merged with its image, so that it is of use by itself.
+# Arguments: its folder, and the guest's user id. Writes an archive that is of use by itself.
 pack_aside() {
     [ -d "$DATA/$1" ] || { echo "the files are no longer there" >&2; return 1; }
     if [ -e "$DATA/$1/disk.qcow2" ]; then
-        whole=$DATA/$1/whole
-        exec 7<"$DATA/$1" && flock 7 && mkdir -p "$whole" || return # one at a time, since it takes room
-        trap 'rm -rf "$whole"' EXIT
-        trap 'exit 1' HUP TERM PIPE
-        qemu-img convert -f qcow2 -O qcow2 "$DATA/$1/disk.qcow2" "$whole/disk.qcow2" && tar -c -C "$whole" disk.qcow2
+        with_whole_disk "$DATA/$1" tar -c disk.qcow2
     else
-        own_folders "$DATA/$1" "$2" && unfold_long_paths &&
-            owners_tar -c --sparse --transform='s,^local,usr/&,S;s,^src,usr/&,S;s,^root$,.,S;s,^root/,,S' root local src
+        apart pack_for_owner "$DATA/$1" "$2"
     fi
 }

@@ -15,12 +15,13 @@ take_turn() {
 # One slice's failure does not stop the others. AT names the guest that the current step is for, if any.
 change_slice() {
     SLICE=$PREFIX$1
-    said=$(set -e; AT=; trap 'printf "\n@at %s\n" "$AT"' EXIT; change 2>&1 </dev/null)
+    said=$(set -e; AT=; trap 'await_boots; printf "\n@at %s\n" "$AT"' EXIT; change 2>&1 </dev/null)
     # shellcheck disable=SC2181 # in a condition, set -e would be ignored
     if [ $? = 0 ]; then
         printf '%s\n' "$said"
     else
-        printf '@failed %s %s %s\n' "$1" "${said##*@at }" "$(printf %s "${said%@at *}" | grep -av '^@note ' | tr '\n' ' ')"
+        printf '@failed %s %s %s\n' "$1" "${said##*@at }" "$(printf %s "${said%@at *}" | grep -av '^@' | tr '\n' ' ')"
+        printf '%s\n' "$said" | grep -a '^@egress-' || true
     fi
 }
 
@@ -35,6 +36,7 @@ observe() {
     printf '@interfaces %s\n' "$interfaces"
     observe_claim
     observe_aside
+    observe_images
     for serial; do
         SLICE=$PREFIX$serial
         [ -e "/run/netns/$SLICE" ] || [ -e "$RUN/$SLICE" ] || [ -e "$DATA/$SLICE" ] || continue

@@ -4,13 +4,6 @@ SHUTDOWN_SECONDS=30
 
 virsh() { command virsh --quiet --connect qemu:///system "$@" 9<&-; }
 
-# Runs a command in the namespace that holds only the far end of a VM's eth0.
-beside_vm() {
-    path=/run/netns/$SLICE-$1
-    shift
-    nsenter "--net=$path" "$@"
-}
-
 # Arguments: guest, the image's disk, MiB. An existing disk is kept.
 make_disk() {
     folder=$DATA/$SLICE/$1.vm size=$3
@@ -22,7 +15,12 @@ make_disk() {
         size=$least
         note "$1" "the disk has $least MiB, the size of its image, and not the $3 MiB that were booked"
     fi
-    [ ! -e "$folder/disk.qcow2" ] || return 0
+    case $2 in "$IMAGES"*) digest=${2#"$IMAGES"} && use_image "$folder" "${digest%/*}" ;; esac
+    if [ -e "$folder/disk.qcow2" ]; then
+        # It may have come from a host that keeps its images elsewhere.
+        [ ! -L "$folder/image" ] || qemu-img rebase -u -f qcow2 -b "$2" -F "$format" "$folder/disk.qcow2"
+        return
+    fi
     qemu-img create -q -f qcow2 -b "$2" -F "$format" "$folder/new.qcow2" "${size}M"
     chmod 600 "$folder/new.qcow2" && mv "$folder/new.qcow2" "$folder/disk.qcow2"
 }
@@ -32,9 +30,10 @@ make_seed() {
     own=$RUN/$SLICE/$1 seed=$DATA/$SLICE/$1.vm/seed.iso
     shift
     for name; do shift && set -- "$@" "$DATA/$SLICE/downloads/$name"; done
+    [ ! -e "$DATA/$SLICE/downloads/manifest" ] || set -- "$@" "$DATA/$SLICE/downloads/manifest"
     rm -f "$seed"
-    (umask 077 && genisoimage -quiet -output "$seed" -volid cidata -joliet -rational-rock \
-        "$own/user-data" "$own/meta-data" "$own/network-config" "$@")
+    (umask 077 && genisoimage -quiet -output "$seed" -volid cidata -joliet -rational-rock -graft-points \
+        "$own/user-data" "$own/meta-data" "$own/network-config" "slicectl/=$own/shared" "$@")
 }
 
 # It stays paused while its interfaces are still in the host's own network.
@@ -65,10 +64,7 @@ limit_vm() {
 # Arguments: guest, the tap of its eth0, then tap=port for each link.
 release_vm() {
     guest=$1
-    ip netns del "$SLICE-$guest" 2>/dev/null || true
-    ip netns add "$SLICE-$guest"
-    ip link set dev "$2" netns "$SLICE-$guest" name door
-    beside_vm "$guest" sh -ec 'ip address add 169.254.0.1/30 dev door; ip link set dev door address 02:00:00:00:00:01 up'
+    make_door "$guest" ip link set dev "$2" name door netns
     shift 2
     for pair; do
         inside ip link del dev "${pair#*=}" 2>/dev/null || true
@@ -93,5 +89,4 @@ destroy_vm() {
         complaint=$(virsh destroy "$SLICE-$1" 2>&1) || within 5 test ! -e "/run/libvirt/qemu/$SLICE-$1.pid" ||
             { echo "VM $1 does not stop: $complaint"; return 1; }
     fi
-    [ ! -e "/run/netns/$SLICE-$1" ] || ip netns del "$SLICE-$1"
 }

@@ -56,7 +56,11 @@ def no_host(problem: Problem, index: int) -> Reason:
         asked, free = problem.reserved[index][detail], int(problem.free[detail][left].max())
         has = f"it is bound to {bound}, which has" if bound else "a suitable host has at most"
         share = problem.request.share_of(node)
-        soft = f" ({share:.0%} of its {format_amount(detail, node.size[detail])})" if asked != node.size[detail] else ""
+        soft = (
+            f" ({share:.0%} of its {format_amount(detail, node.demand[detail])})"
+            if asked != node.demand[detail]
+            else ""
+        )
         message = f'Node "{node.id}" needs {described(detail, asked)}{soft}; {has} {described(detail, free)} free.'
         return Reason(code, node.id, message + _tally(problem, index), detail, asked, free, ruled_out)
     wish, lack, advice = _unmet(problem, index, code, detail)

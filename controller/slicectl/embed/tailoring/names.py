@@ -4,8 +4,10 @@ import re
 from dataclasses import replace
 from functools import cached_property
 
+from slicectl.embed.tailoring.images import Images
 from slicectl.model.access import Access
 from slicectl.model.errors import did_you_mean, some
+from slicectl.model.image import REGISTRY, spelling
 from slicectl.model.remarks import Remarks
 from slicectl.model.request import Link, Member, Node
 from slicectl.model.substrate import ANY, IMAGE, SITE, SLIVER_TYPE, Kind, Substrate, authority, short_name
@@ -15,14 +17,13 @@ _ANY_VM = ("vm", "default", "defaultvm")
 
 def _plain(name: str) -> str:
     """XOSmall and xo.small are one type, and emulab-ops:UBUNTU is one image under every authority."""
-    return re.sub(r"[^a-z0-9]", "", short_name(name).lower())
+    return re.sub(r"[^a-z0-9]", "", spelling(name))
 
 
 class Names:
-    def __init__(self, substrate: Substrate, access: Access | None, remarks: Remarks) -> None:
-        """`access` is None where nothing is pushed."""
-        self.substrate, self.access, self.remarks = substrate, access or Access({}), remarks
-        self.images = access.images if access else None
+    def __init__(self, substrate: Substrate, images: Images | None, remarks: Remarks) -> None:
+        self.substrate, self.remarks = substrate, remarks
+        self.images, self.is_pushed = images or Images(Access({})), images is not None
 
     @cached_property
     def _offered(self) -> dict[str, set[str]]:
@@ -38,25 +39,25 @@ class Names:
         return min((each for each in self._offered[name] if _plain(each) == _plain(value)), default=None)
 
     def node(self, node: Node, unbind: bool) -> Node:
-        vm = node.kind is Kind.SERVER and self.access.serves_with_vm(node.needs.get(SLIVER_TYPE, ""), node.image)
-        node = self._with_sliver_type(self._with_site(self._with_image(node)), unbind)
-        for url in (url for url in node.urls() if not self.access.may_fetch(url)):
+        node = self.images.settled(self._with_image(node), self.remarks)
+        node = self._with_sliver_type(self._with_site(node), unbind)
+        for url in (url for url in node.urls() if not self.images.access.may_fetch(url)):
             self.remarks.warn(node.id, f'install "{url}" is not fetched, since it is not on the operator\'s list.')
-        return replace(node, vm=vm, host=node.host and self._host(node, node.host))
+        return replace(node, host=node.host and self._host(node, node.host))
 
     def _with_image(self, node: Node) -> Node:
-        if not node.image or node.image in (self.images or ()):
-            return node
+        if not node.image or (own := self.images.find(node.image)):
+            return replace(node, image=node.image and own)
         if (image := self._as_offered(IMAGE, node.image)) is None:
-            advice = did_you_mean(
-                short_name(node.image), [*map(short_name, self._offered[IMAGE]), *(self.images or ())]
-            )
+            advice = did_you_mean(short_name(node.image), [*map(short_name, self._offered[IMAGE]), *self.images.names])
+            if node.image.startswith(REGISTRY):
+                advice = " The operator has not allowed its registry."
             message = f'Node "{node.id}" asks for image "{node.image}", which this testbed does not have.{advice}'
             self.remarks.refuse("unknown_image", node.id, message)
             return node
         if image != node.image:
             self.remarks.warn(node.id, f'image "{node.image}" is taken to be "{image}".')
-        if self.images is not None:
+        if self.is_pushed:
             self.remarks.warn(node.id, f'image "{image}" is not in the hosts file; the default image is used.')
         return replace(node, needs={**node.needs, IMAGE: image})
 

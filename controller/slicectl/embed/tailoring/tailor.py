@@ -4,9 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from slicectl.embed.tailoring.addresses import address_warnings, with_addresses
+from slicectl.embed.tailoring.devices import with_devices
+from slicectl.embed.tailoring.images import Images
+from slicectl.embed.tailoring.lodgers import with_checked_lodgers
 from slicectl.embed.tailoring.names import Names
 from slicectl.embed.tailoring.unbinding import unbound
-from slicectl.model.access import Access
 from slicectl.model.allocation import Reason
 from slicectl.model.errors import did_you_mean, some
 from slicectl.model.remarks import Remarks
@@ -42,9 +44,10 @@ def tailor(
     ties: Collection[Tie],
     substrate: Substrate,
     defaults: Defaults,
-    access: Access | None,
+    images: Images | None,
     unbind: bool,
 ) -> Tailored:
+    """`images` is None where nothing is pushed."""
     remarks = Remarks()
     if not request.nodes:
         remarks.refuse("no_nodes", "", "The request has no node that could be placed.")
@@ -52,18 +55,16 @@ def tailor(
         remarks.refuse("no_usable_host", request.nodes[0].id, f"No host of the testbed can take a guest: {why}.")
     # Before other managers' nodes go, so that their addresses are not given out again.
     request = with_addresses(request)
-    request = (
-        unbound(request, access.images if access else (), remarks) if unbind else _our_part(request, substrate, remarks)
-    )
+    request = unbound(request, images, remarks) if unbind else _our_part(request, substrate, remarks)
     _cut_ties(request, ties, unbind, remarks)
-    names = Names(substrate, access, remarks)
+    request, names = with_checked_lodgers(request, remarks), Names(substrate, images, remarks)
     nodes = {node.id: defaults.sized(names.node(node, unbind)) for node in request.nodes}
     links = [names.link(link, nodes) for link in request.links]
     links = [replace(link, kbps=defaults.kbps) if link.kbps is None else link for link in links]
     sites = dict.fromkeys(node.site for node in nodes.values() if node.site)
     if len(sites) > len({host.domain for host in substrate.hosts}) > 0:
         remarks.warn("", f"it has more sites ({some(sites)}) than the testbed has domains, so some will share one.")
-    request = replace(request, nodes=tuple(nodes.values()), links=tuple(links))
+    request = with_devices(replace(request, nodes=tuple(nodes.values()), links=tuple(links)), remarks)
     return Tailored(request, (*remarks.warnings(), *address_warnings(request)), tuple(remarks.reasons))
 
 

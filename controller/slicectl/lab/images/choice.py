@@ -15,7 +15,7 @@ _VM_ARGUMENTS = "root=/dev/vda console=ttyS0 quiet systemd.show_status=yes mitig
 
 
 def programs(design: Design) -> dict[str, str]:
-    needed = tools.NEEDED | (tools.FOR_VMS if design.vms else {})
+    needed = tools.NEEDED | (tools.FOR_VMS if design.vms else {}) | (tools.FOR_EGRESS if design.has_way_out else {})
     return needed | (tools.FOR_DEBIAN if design.machines or design.cloud_init else {})
 
 
@@ -31,11 +31,16 @@ def vm_image(design: Design) -> tuple[str, Image]:
 
 
 def machine_image(design: Design) -> DebianImage:
-    """The playbook installs the small packages. libvirt's would take each machine many minutes."""
+    """The playbook installs the small packages. libvirt's would take each machine many minutes.
+
+    bubblewrap is for the first release's playbook, so that an upgrade can be rehearsed.
+    """
     small, large = host_packages()
     installed = ("apparmor", "python3-apt", *(large if design.vms else ()))
     carried = _vm_folder(design) if design.vms else None
-    return DebianImage(design.debian, _MACHINE_MIB, installed, (*small, "iperf3"), first_boot.INSTALL, carried)
+    return DebianImage(
+        design.debian, _MACHINE_MIB, installed, (*small, "iperf3", "bubblewrap"), first_boot.INSTALL, carried
+    )
 
 
 def is_built(design: Design) -> bool:
@@ -45,7 +50,7 @@ def is_built(design: Design) -> bool:
 
 def fetch(design: Design) -> list[str]:
     """Returns what was missing."""
-    fetched = tools.fetch(programs(design) | tools.USEFUL)
+    fetched = tools.fetch(programs(design) | tools.USEFUL | tools.FOR_EGRESS)
     if design.vms and (cloud_image(design.debian).build() if design.cloud_init else tiny.build()):
         fetched.append("an image for VMs")
     if design.machines and machine_image(design).build():

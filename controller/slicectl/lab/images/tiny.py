@@ -11,7 +11,7 @@ from slicectl.lab import tools
 _PACKAGES = ["linux-image-cloud-amd64", "busybox-static", "dropbear-bin", "jq"]
 # In the order in which they can be loaded. Another kernel may have some built in.
 _MODULES = """virtio_ring virtio virtio_pci_modern_dev virtio_pci_legacy_dev virtio_pci virtio_blk failover net_failover
-    virtio_net rng-core virtio-rng cdrom isofs evdev button"""
+    virtio_net rng-core virtio-rng cdrom isofs evdev button loop"""
 _DISK_SIZE = "64M"
 
 _EARLY_INIT = """\

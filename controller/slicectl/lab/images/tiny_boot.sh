@@ -19,7 +19,7 @@ write_file() {
 }
 
 first_boot=false
-[ -e /root/.ssh ] || first_boot=true
+cmp -s /seed/meta-data /etc/instance || first_boot=true
 eval "$(sed 1d /seed/user-data | cat /seed/meta-data /seed/network-config - | jq -rs --argjson first $first_boot '
     @sh "hostname \(.[0]["local-hostname"])",
     (.[1].ethernets[] | .["set-name"] as $name |
@@ -30,7 +30,7 @@ eval "$(sed 1d /seed/user-data | cat /seed/meta-data /seed/network-config - | jq
     (.[2] | select($first) |
         (.write_files[] | @sh "write_file \(.path) \(.permissions // "644") \(.append) \(.content)"),
         (.users[].ssh_authorized_keys[] | @sh "write_file /root/.ssh/authorized_keys 600 true \(. + "\n" | @base64)"))')"
-chown 0:0 /root && chmod 700 /root
+chown 0:0 /root && chmod 700 /root && cp /seed/meta-data /etc/instance
 sync
 dropbear -R -s
 for script in /var/lib/cloud/scripts/per-boot/*; do [ ! -x "$script" ] || "$script"; done

@@ -8,7 +8,7 @@ from slicectl.deploy.ssh.fleet import Fleet
 from slicectl.model.access import Access
 from slicectl.model.slice import Slice
 from slicectl.service.controller import Controller, inventory_of
-from slicectl.service.converge import set_aside
+from slicectl.service.converge import set_aside, uploads
 from slicectl.service.converge.claims import heed_claims, note_other_marks, stake
 from slicectl.service.converge.outages import note_outages
 from slicectl.service.converge.results import settle
@@ -44,6 +44,7 @@ def reconcile_everything(controller: Controller, wait: bool = False) -> None:
         set_aside.list_new(controller, push)
         set_aside.strike_off_missing(controller, push, listed)
         set_aside.erase_given_up(controller, push)
+        uploads.clear_images(controller, push)
         if seen.slices:  # or a copy of these books could take a host that they have not yet changed
             stake(fleet, push.claim, [host for host, status in push.status.items() if not status.claim])
     with controller.store.writing() as books:

@@ -6,11 +6,12 @@ from datetime import timedelta
 
 from slicectl.deploy.facts import Step
 from slicectl.deploy.records import is_record_keeping
+from slicectl.model.egress import NO_EGRESS
 from slicectl.model.plan import Trouble
 from slicectl.model.slice import RUNNING, Slice, State
 from slicectl.service.converge.outages import note_outages
 from slicectl.service.converge.repairs import note_repair
-from slicectl.service.converge.rounds import Round
+from slicectl.service.converge.rounds import Round, nodes_by_guest
 from slicectl.store.books import Books
 
 _WAITING = "; waiting to clean "
@@ -30,13 +31,29 @@ def settle(round_: Round, is_repair: bool) -> list[int]:
                 controller.record(books, None, "cleaned", f"removed what was left of slice {serial} on {hosts}")
             elif is_repair and slice_.state in RUNNING and not slice_.leaving and not _is_only_news(steps.values()):
                 note_repair(round_, books, slice_)
+        _note_egress(round_, books)
         again = [serial for serial in round_.slices if _settle(round_, books, books.slice(serial))]
         note_outages(controller, books, round_)
     return again
 
 
+def _note_egress(round_: Round, books: Books) -> None:
+    for change in round_.push.egress_changes:
+        if (slice_ := round_.slices.get(change.serial)) and (node := nodes_by_guest(slice_).get(change.guest)):
+            way = f" leaves by {' and '.join(change.addresses) or 'no address, since its host has no route out'}"
+            action, detail = ("egress opened", f'"{node}"{way}') if change.is_open else ("egress closed", f'"{node}"')
+            round_.controller.record(books, slice_.name, action, detail)
+            if change.is_open and (stored := books.slice(slice_.serial)).warnings:
+                books.save(replace(stored, warnings=tuple(each for each in stored.warnings if NO_EGRESS not in each)))
+
+
 def _is_only_news(steps: Iterable[list[Step]]) -> bool:
-    return all(is_record_keeping(step) for own in steps for step in own)
+    """Changes of egress have events of their own."""
+    return all(
+        is_record_keeping(step) or step.line.startswith(("open_egress ", "close_egress "))
+        for own in steps
+        for step in own
+    )
 
 
 def _settle(round_: Round, books: Books, slice_: Slice) -> bool:

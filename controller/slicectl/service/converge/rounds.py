@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 
-from slicectl.deploy.facts import Phase, guest_name, namespace_name
+from slicectl.deploy.facts import Phase, Tool, guest_name, namespace_name
 from slicectl.deploy.guests.guest import guests_of
 from slicectl.deploy.guests.transfer import Transfer
 from slicectl.deploy.guests.wanted import started_by
@@ -23,7 +23,8 @@ from slicectl.model.remarks import Remarks
 from slicectl.model.slice import HOLDING, ON_HOSTS, Slice, State
 from slicectl.model.units import STORAGE
 from slicectl.service.controller import Controller, inventory_of, out_of_service
-from slicectl.service.converge import set_aside
+from slicectl.service.converge import set_aside, uploads
+from slicectl.service.describe.slices import manifest_of
 from slicectl.service.safeguards.leadership import claim_of
 
 
@@ -61,8 +62,10 @@ def begin_round(controller: Controller, fleet: Fleet, serials: Collection[int] |
         places = {*findings.strays.get(serial, ()), *(slice_.footprint if slice_ else ())}
         goals[serial] = {host: {} for host in sorted(places) if host in fleet.access.hosts}
         if slice_ and slice_.allocation and slice_.state is not State.RELEASING:
-            wanted = wanted_state(claim.mark, slice_, fleet.access, inventory.substrate)
-            record = wanted_record(claim, slice_, rspecs[serial])
+            egress = controller.config.egress.granted(slice_, inventory.substrate)
+            wanted = wanted_state(claim.mark, slice_, fleet.access, inventory.substrate, egress)
+            manifest = manifest_of(slice_, rspecs[serial], inventory) if slice_.setup and rspecs[serial] else ""
+            record = wanted_record(claim, slice_, rspecs[serial], manifest)
             for host in set(slice_.allocation.hosts.values()):
                 wanted[host] |= record
             goals[serial] = {**goals[serial], **wanted}
@@ -150,7 +153,8 @@ class Round:
                 self._note_intent(phase, serials)
             if phase is Phase.PREPARE:
                 for serial in serials:
-                    push.upload(serial, partial(self._download, serial))
+                    push.upload(serial, Tool.IMAGE, partial(uploads.image, self.controller, self.slices.get(serial)))
+                    push.upload(serial, Tool.UPLOAD, partial(uploads.download, self.controller, serial))
             push.act(phase, serials)
         set_aside.list_new(self.controller, push)
         for slice_ in self.slices.values():
@@ -182,10 +186,6 @@ class Round:
             self._interface_notes(slice_, lambda seen, device: "absent" if device not in seen.interfaces else "")
         )
 
-    def _download(self, serial: int, name: str) -> bytes:
-        with self.controller.store.reading() as books:
-            return books.download(serial, name)
-
     def _note_intent(self, phase: Phase, serials: list[int]) -> None:
         """Stores what a successor must know, should this process die during the phase."""
         with self.controller.store.writing() as books:
@@ -201,14 +201,18 @@ class Round:
     def _carry_one(self, slice_: Slice) -> None:
         """Only one, so that the next round sets it running before another leaves."""
         serial, fleet = slice_.serial, self.push.fleet
-        guests = guests_of(namespace_name(self.push.claim.mark, serial), slice_, fleet.access, self.inventory.substrate)
+        substrate, namespace = self.inventory.substrate, namespace_name(self.push.claim.mark, serial)
+        guests = guests_of(
+            namespace, slice_, fleet.access, substrate, self.controller.config.egress.granted(slice_, substrate)
+        )
         guest = min((each for each in guests if each.node.id in slice_.in_transit), key=lambda each: not each.node.vm)
         source = slice_.homes[guest.node.id]
         is_gone = source in self.push.observed and guest.name not in self.push.guests_on(source, serial)
         is_lost = is_gone or self.out.get(source) is Trouble.DEAD
         alone = partial(self.controller.store.lock, "migration")
+        transfer = Transfer(fleet, self.push.claim, serial, guest, source, alone, self.push.egress_changes)
         try:
-            why_cold = "" if is_lost else Transfer(fleet, self.push.claim, serial, guest, source, alone).run()
+            why_cold = "" if is_lost else transfer.run()
         except StoreFailure:
             raise
         except Failure as failure:

@@ -23,7 +23,7 @@ from slicectl.replies.placements import (
 
 
 def describe_node(node: Node) -> NodeDocument:
-    return NodeDocument(id=node.id, kind=node.kind, exclusive=node.exclusive, size=dict(node.size), host=node.host)
+    return NodeDocument(id=node.id, kind=node.kind, exclusive=node.exclusive, size=dict(node.demand), host=node.host)
 
 
 def describe_link(link: Link) -> LinkDocument:

@@ -1,9 +1,11 @@
 """Slices, and what is set aside of them, as documents."""
 
 import shlex
+from collections.abc import Sequence
 from typing import Literal
 
-from slicectl.model.access import Entrance
+from slicectl.inputs.files import unpacked
+from slicectl.model.access import Entrance, Published
 from slicectl.model.errors import some
 from slicectl.model.inventory import Inventory
 from slicectl.model.request import Node
@@ -17,8 +19,10 @@ from slicectl.replies.slices import (
     SalvageDocument,
     ServiceDocument,
     SliceDocument,
+    Startup,
     Submission,
 )
+from slicectl.rspec.manifest import write_manifest
 from slicectl.service.describe.placements import describe_allocation, describe_refusal
 
 
@@ -42,8 +46,19 @@ def describe_placed(slice_: Slice, inventory: Inventory) -> SliceDocument:
         describe_allocation(inventory.substrate, slice_.request, slice_.allocation, warnings),
         entrances(slice_, inventory),
     )
-    guests = {node.id: _guest(slice_, node, logins.get(node.id)) for node in slice_.request.nodes}
-    return SliceDocument(state=slice_.state, guests=guests, **vars(_submission(slice_)), **vars(placed))
+    ports, setup = _published(slice_, inventory), slice_.setup
+    guests = {
+        node.id: _guest(slice_, node, logins.get(node.id), ports.get(node.id, [])) for node in slice_.request.nodes
+    }
+    return SliceDocument(
+        state=slice_.state,
+        guests=guests,
+        startup=_startup(slice_, [guest.startup for guest in guests.values()]),
+        account=setup.account if setup else None,
+        passwords={name: each.plain for name, each in setup.passwords.items()} if setup else {},
+        **vars(_submission(slice_)),
+        **vars(placed),
+    )
 
 
 def _submission(slice_: Slice) -> Submission:
@@ -58,13 +73,57 @@ def _submission(slice_: Slice) -> Submission:
     )
 
 
-def _guest(slice_: Slice, node: Node, login: Entrance | None) -> GuestDocument:
+def _guest(slice_: Slice, node: Node, login: Entrance | None, published: list[Published]) -> GuestDocument:
     services = [
         ServiceDocument(action=service.action, what=service.what, **vars(report))
         for service, report in zip(node.services, slice_.reports_of(node), strict=True)
     ]
     kind: Literal["vm", "container"] = "vm" if node.vm else "container"
-    return GuestDocument(kind=kind, stopped=node.id in slice_.stopped, login=login, services=services)
+    stopped = node.id in slice_.stopped
+    states = ["running" if each.state == "waiting" else each.state for each in services]
+    startup: Startup = "waiting" if stopped else _startup(slice_, states)
+    return GuestDocument(
+        kind=kind,
+        stopped=stopped,
+        login=login,
+        services=services,
+        startup=startup,
+        published=published,
+        image=node.image,
+    )
+
+
+def _startup(slice_: Slice, parts: Sequence[str]) -> Startup:
+    if slice_.state not in RUNNING or (parts and set(parts) == {"waiting"}):
+        return "waiting"
+    return "running" if "running" in parts else "failed" if "failed" in parts else "finished"
+
+
+def manifest_of(slice_: Slice, rspec: bytes, inventory: Inventory) -> str:
+    assert slice_.allocation is not None
+    passwords = {name: each.encrypted for name, each in slice_.setup.passwords.items()} if slice_.setup else {}
+    return write_manifest(
+        unpacked(f'the request of "{slice_.name}"', rspec),
+        slice_.request,
+        slice_.allocation,
+        inventory.substrate,
+        slice_.serial,
+        slice_.ends,
+        entrances(slice_, inventory),
+        _published(slice_, inventory),
+        passwords,
+    )
+
+
+def _published(slice_: Slice, inventory: Inventory) -> dict[str, list[Published]]:
+    """By node."""
+    if not (slice_.allocation and inventory.access and slice_.state in HOLDING):
+        return {}
+    return {
+        node: [Published(port, host.public_address or host.login.address, hosts) for port, hosts in ports.items()]
+        for node, ports in slice_.logins.published.items()
+        if (host := inventory.access.hosts.get(slice_.allocation.hosts[node]))
+    }
 
 
 def entrances(slice_: Slice, inventory: Inventory) -> dict[str, Entrance]:

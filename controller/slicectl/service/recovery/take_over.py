@@ -159,7 +159,7 @@ def _enter(controller: Controller, books: Books, found: Sequence[Verdict]) -> No
 
 def _with_free_ports(controller: Controller, books: Books, slice_: Slice) -> Slice:
     logins = slice_.logins
-    if slice_.state not in HOLDING or books.taken_ports().isdisjoint(logins.ports.values()):
+    if slice_.state not in HOLDING or books.taken_ports().isdisjoint(logins.host_ports):
         return slice_
     others = new_logins(books, slice_.serial, slice_.request, logins.keys, controller.config.logins.ports)
-    return replace(slice_, logins=replace(logins, ports=others.ports))
+    return replace(slice_, logins=replace(logins, ports=others.ports, published=others.published))

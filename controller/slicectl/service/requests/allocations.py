@@ -1,11 +1,11 @@
 """The steps that only GENI's clients take: provisioning what was allocated, and shutting down."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 
 from slicectl.model.errors import Conflict
-from slicectl.model.slice import HOLDING, ON_HOSTS, ON_PAPER, Slice, State
+from slicectl.model.slice import HOLDING, ON_HOSTS, ON_PAPER, KeysByUser, Slice, State
 from slicectl.service.controller import Controller, require_not_shut_down
 from slicectl.service.converge.loop import reconcile
 from slicectl.service.requests.submit import put_up_for_review
@@ -20,14 +20,14 @@ def _still_held(controller: Controller, books: Books, serial: int) -> Slice:
     return slice_
 
 
-def provision(controller: Controller, serial: int, keys: Sequence[str]) -> Slice:
+def provision(controller: Controller, serial: int, users: KeysByUser) -> Slice:
     """Its guests will be made, and wait to be started. Provisioning again changes nothing."""
     lapse_holds(controller)
     with controller.store.writing() as books:
         if not (slice_ := _still_held(controller, books, serial)).provision_by:
             return slice_
         slice_ = replace(slice_, stopped=tuple(sorted(slice_.request.node)), submitted=controller.now())
-        return put_up_for_review(controller, books, slice_, keys)
+        return put_up_for_review(controller, books, slice_, (), users)
 
 
 def extend_allocation(controller: Controller, serial: int, until: datetime) -> Slice:

@@ -17,15 +17,18 @@ def new_logins(books: Books, serial: int, request: Request, keys: Sequence[str],
     if any(node.vm for node in request.nodes):
         private, public = new_key_pair()
         logins = replace(logins, own_key=private, own_public_key=public)
-    if not keys:
+    if not (needed := sum(len(node.published) + bool(keys) for node in request.nodes)):
         return logins
     taken = books.taken_ports()
     # A port that came round again soon would make SSH warn its user of a changed host key.
     start = (serial - 1) * _PORTS_PER_SERIAL % len(ports)
     free = [port for port in (*ports[start:], *ports[:start]) if port not in taken]
-    if len(free) < len(request.nodes):
+    if len(free) < needed:
         raise Conflict(
-            f"The slice needs {len(request.nodes)} ports for logins, and {len(free)} are free. "
+            f"The slice needs {needed} ports for logins, and {len(free)} are free. "
             "Submit it without a key, or widen the range under `logins` in config.yaml."
         )
-    return replace(logins, ports=dict(zip(request.node, free, strict=False)))
+    spare = iter(free)
+    ports_for_logins = {node: next(spare) for node in request.node if keys}
+    published = {node.id: {port: next(spare) for port in node.published} for node in request.nodes if node.published}
+    return replace(logins, ports=ports_for_logins, published=published)

@@ -5,6 +5,7 @@ from datetime import UTC, timedelta
 
 from slicectl.calls.requests import Placing
 from slicectl.calls.times import When, read_duration, read_when
+from slicectl.model.slice import KeysByUser
 from slicectl.settings.embedding import Tuning
 
 
@@ -15,6 +16,7 @@ class Choices:
     tuning: Tuning = field(default_factory=Tuning)
     unbind: bool = False
     colocate: bool = False
+    has_repository: bool = False
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Order:
     retry_key: str | None = None  # the same in each attempt at one submission
     digest: str = ""  # of a submission that may be repeated harmlessly
     provision_within: timedelta | None = None  # for one that is only allocated
+    repository: bytes | None = None
+    users: KeysByUser = field(default_factory=dict)  # who each get an account
 
 
 def when_of(call: Placing) -> When:
@@ -38,4 +42,5 @@ def choices_of(call: Placing) -> Choices:
         Tuning(call.algorithm, call.solver, call.prices, call.seed, time_limit, call.rounding),
         call.unbind,
         call.colocate,
+        bool(call.repository),
     )

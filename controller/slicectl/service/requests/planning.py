@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from slicectl.calls.requests import DryRun
 from slicectl.embed.sites import embed_at_sites, settled_at_sites
+from slicectl.embed.tailoring.images import Images
+from slicectl.embed.tailoring.lodgers import folded, unfolded
 from slicectl.embed.tailoring.tailor import Tailored, tailor
 from slicectl.inputs.text import Source
 from slicectl.lazy import deferred
 from slicectl.model.allocation import Allocation, Outlook, Refusal
+from slicectl.model.egress import NO_EGRESS
 from slicectl.model.errors import some
 from slicectl.model.federation import joined
 from slicectl.model.inventory import Inventory
@@ -21,6 +24,8 @@ from slicectl.service.describe.placements import describe_dry_run
 from slicectl.service.requests.orders import Choices, choices_of
 from slicectl.settings.config import Config
 
+_REPOSITORY = "/local/repository"
+
 # Only a refusal pays for networkx.
 _circumstances = deferred("slicectl.embed.explain.refusal:Circumstances")
 _explain: Callable[..., Refusal] = deferred("slicectl.embed.explain.refusal:explain")
@@ -32,7 +37,15 @@ def plan_on(
 ) -> tuple[Snapshot, PlannedDryRun | RefusedDryRun]:
     """With nothing booked."""
     testbed = Snapshot(Inventory(joined([expect_advertisement(each).domain() for each in advertisements])))
-    return testbed, report(testbed, propose(call.source, testbed, config, choices_of(call)), config, call)
+    proposal = propose(call.source, testbed, config, choices_of(call))
+    return testbed, report(testbed, proposal if config.egress.for_all else without_egress(proposal), config, call)
+
+
+def without_egress(proposal: Proposal) -> Proposal:
+    nodes = [node.id for node in proposal.request.nodes if any(each.action == "execute" for each in node.services)]
+    if not nodes or not isinstance(proposal.outcome, Allocation):
+        return proposal
+    return replace(proposal, warnings=(*proposal.warnings, f"{some(nodes, 20)}: {NO_EGRESS}"))
 
 
 def report(testbed: Snapshot, proposal: Proposal, config: Config, call: DryRun) -> PlannedDryRun | RefusedDryRun:
@@ -65,18 +78,23 @@ def propose(
     )
 
     def tailored(unbind: bool) -> Tailored:
-        return tailor(written, reading.ties, inventory.substrate, config.request_defaults(), inventory.access, unbind)
+        images = Images(inventory.access, snapshot.catalogue, config.images.may_pull) if inventory.access else None
+        return tailor(written, reading.ties, inventory.substrate, config.request_defaults(), images, unbind)
 
     def place(request: Request) -> Allocation | None:
-        found = embed_at_sites(substrate, request, snapshot.used, settings)
+        found = embed_at_sites(substrate, folded(request), snapshot.used, settings)
         return found if isinstance(found, Allocation) else None
 
     own = tailored(choices.unbind)
-    request, warnings = own.request, reading.warnings + own.warnings
+    request, warnings = folded(own.request), reading.warnings + own.warnings
+    lacking = [node.id for node in own.request.nodes if any(_REPOSITORY in each.what for each in node.services)]
+    if lacking and not choices.has_repository:
+        warnings += (f"{some(lacking, 20)}: {_REPOSITORY} will be missing. --repository gives the profile's folder.",)
     if refusal := forbidden(request):
         return Proposal(request, refusal, warnings)
     found = None if own.reasons else embed_at_sites(substrate, request, snapshot.used, settings)
     if isinstance(found, Allocation):
+        request, found = unfolded(own.request, found)
         return Proposal(settled_at_sites(substrate, request, found), found, warnings)
     loose = tailored(True)
     unbound = None if loose.reasons or choices.unbind else loose.request
@@ -84,7 +102,7 @@ def propose(
         advice = _unbinding_advice(unbound, place) if unbound else {}
         remedies = {hint: changed for hint, changed in advice.items() if changed}
         return Proposal(request, Refusal(own.reasons, True, tuple(advice), Outlook.NEVER, None, remedies), warnings)
-    defaults, alternative = config.request_defaults(), None if unbound == request else unbound
+    defaults, alternative = config.request_defaults(), None if unbound == own.request else unbound and folded(unbound)
     given = _circumstances(substrate, snapshot.used, settings, defaults, snapshot.lease, snapshot.holds())
     refusal = _explain(given, request, found, alternative)
     if snapshot.out and refusal.outlook is Outlook.NEVER:

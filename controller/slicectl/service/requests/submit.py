@@ -10,6 +10,7 @@ from slicectl.calls.requests import DryRun, Submit
 from slicectl.calls.times import When
 from slicectl.inputs.keys import checked_keys
 from slicectl.inputs.processes import see_it_through
+from slicectl.inputs.repository import checked_repository
 from slicectl.inputs.text import Source
 from slicectl.lazy import deferred
 from slicectl.model.allocation import Allocation, Outcome, Outlook, Refusal
@@ -17,7 +18,7 @@ from slicectl.model.errors import BadInput, Conflict, NameTaken, TooLarge, count
 from slicectl.model.names import require_name
 from slicectl.model.plan import Plan, PlanState
 from slicectl.model.request import Request
-from slicectl.model.slice import HOLDING, Slice, State
+from slicectl.model.slice import HOLDING, KeysByUser, Slice, State
 from slicectl.model.snapshot import Proposal, Snapshot
 from slicectl.model.verifier import verify
 from slicectl.replies.placements import PlannedDryRun, RefusedDryRun
@@ -26,8 +27,9 @@ from slicectl.service.controller import Controller, current_inventory, inventory
 from slicectl.service.describe.slices import describe_slice
 from slicectl.service.requests.logins import new_logins
 from slicectl.service.requests.orders import Choices, Order, choices_of, when_of
-from slicectl.service.requests.planning import propose, report
+from slicectl.service.requests.planning import propose, report, without_egress
 from slicectl.service.requests.refusals import record_refusal
+from slicectl.service.requests.setup import other_accounts, setup_for
 from slicectl.service.safeguards.clock import require_steady_clock
 from slicectl.service.slices.leases import other_slices, snapshot, usual_length
 from slicectl.store.books import Books
@@ -49,7 +51,9 @@ def submit(controller: Controller, call: Submit) -> Submitted:
     """A slice that a rule has approved is not pushed yet."""
     when, choices, keys = when_of(call), choices_of(call), checked_keys(call.keys)
     require_name(call.name, "slice")
-    slice_, is_new = admit(controller, call.source, Order(call.name, when, choices, keys, call.retry_key, call.digest))
+    repository = call.repository and checked_repository(call.repository)
+    order = Order(call.name, when, choices, keys, call.retry_key, call.digest, repository=repository)
+    slice_, is_new = admit(controller, call.source, order)
     return Submitted(describe_slice(slice_, current_inventory(controller)), is_new)
 
 
@@ -66,6 +70,9 @@ def dry_run(controller: Controller, source: Source, when: When, choices: Choices
 
     proposal = propose(source, testbed, controller.config, choices, forbidden)
     if isinstance(outcome := proposal.outcome, Allocation):  # only now is the size of a whole host known
+        draft = replace(_draft(controller, testbed, proposal.request), allocation=outcome)
+        if not controller.config.egress.granted(draft, testbed.inventory.substrate):
+            proposal = without_egress(proposal)
         outcome = forbidden(proposal.request, outcome) or outcome
     if when.earliest and isinstance(outcome, Refusal) and outcome.fits_from:
         return dry_run(controller, source, replace(when, start=outcome.fits_from), choices)
@@ -74,8 +81,7 @@ def dry_run(controller: Controller, source: Source, when: When, choices: Choices
 
 def _draft(controller: Controller, testbed: Snapshot, request: Request) -> Slice:
     assert testbed.lease is not None
-    owner = controller.user.name if controller.user else ""
-    return Slice(0, "", State.PENDING, request, *testbed.lease, owner=owner, submitted=controller.now())
+    return Slice(0, "", State.PENDING, request, *testbed.lease, owner=controller.owner, submitted=controller.now())
 
 
 def _forbidden(controller: Controller, books: Books, draft: Slice) -> Refusal | None:
@@ -159,17 +165,21 @@ def _still_fits(controller: Controller, books: Books, draft: Slice, allocation: 
 
 
 def _commit(controller: Controller, books: Books, slice_: Slice, allocation: Allocation, order: Order) -> Slice:
+    slice_ = replace(slice_, setup=setup_for(controller, books, slice_, order.repository))
     if order.provision_within is None:
-        return put_up_for_review(controller, books, slice_, order.keys)
+        return put_up_for_review(controller, books, slice_, order.keys, order.users)
     reason = f"placed by {allocation.algorithm}; not provisioned yet"
     controller.record(books, slice_.name, "allocated", reason)
     return books.save(replace(slice_, reason=reason, provision_by=controller.now() + order.provision_within))
 
 
-def put_up_for_review(controller: Controller, books: Books, slice_: Slice, keys: Sequence[str]) -> Slice:
+def put_up_for_review(
+    controller: Controller, books: Books, slice_: Slice, keys: Sequence[str], users: KeysByUser
+) -> Slice:
     assert slice_.allocation is not None
-    keys = [*keys, *(controller.user.keys if controller.user else ())]
+    keys = [*keys, *(key for own in users.values() for key in own), *(controller.user.keys if controller.user else ())]
     logins = new_logins(books, slice_.serial, slice_.request, keys, controller.config.logins.ports)
+    logins = replace(logins, accounts=other_accounts(slice_, users))
     slice_, inventory = replace(slice_, logins=logins, provision_by=None), inventory_of(books)
     placed = f"placed by {slice_.allocation and slice_.allocation.algorithm}"
     if inventory.access and (rule := controller.config.users.approving(slice_, inventory.substrate)):

@@ -97,7 +97,8 @@ def build_commands(controller: Controller, name: str) -> dict[str, str]:
     if (access := inventory.access) is None:
         raise NoHosts("There is nowhere to push: the inventory was imported without a hosts file.")
     allowed = {url: "" for node in slice_.request.nodes for url in node.urls() if access.may_fetch(url)}
-    goal = wanted_state(mark, replace(slice_, downloads={**allowed, **slice_.downloads}), access, inventory.substrate)
+    slice_, egress = replace(slice_, downloads={**allowed, **slice_.downloads}), controller.config.egress
+    goal = wanted_state(mark, slice_, access, inventory.substrate, egress.granted(slice_, inventory.substrate))
     return {
         host: scripts.commands(sorted(steps_between(None, wanted), key=lambda step: step.phase))
         for host, wanted in goal.items()

@@ -129,4 +129,5 @@ def snapshot(controller: Controller, lease: Lease | None = None) -> Snapshot:
     lapse_holds(controller)
     with controller.store.reading() as books:
         used = books.used(controller.now(), lease)
-        return Snapshot(inventory_of(books), used, out_of_service(controller, books), lease, holds)
+        images = [each for each in books.images.all() if each.owner in ("", controller.owner)]
+        return Snapshot(inventory_of(books), used, out_of_service(controller, books), lease, holds, images)

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from slicectl.calls.base import Paged
 from slicectl.calls.slices import GetManifest, ListEvents, ListSlices, Review, Show
-from slicectl.inputs.files import unpacked
 from slicectl.lazy import deferred
 from slicectl.model.errors import BadInput, Conflict
 from slicectl.model.slice import HOLDING, Slice, State
@@ -15,10 +14,9 @@ from slicectl.model.timeline import INSTANT
 from slicectl.model.usage import Usage
 from slicectl.replies.base import Page
 from slicectl.replies.slices import AnySlice, EventDocument, SliceDocument
-from slicectl.rspec.manifest import write_manifest
 from slicectl.service.controller import Controller, current_inventory, slice_named
 from slicectl.service.describe.placements import describe_effects
-from slicectl.service.describe.slices import describe_placed, describe_slice, entrances
+from slicectl.service.describe.slices import describe_placed, describe_slice, manifest_of
 from slicectl.service.slices.leases import hold_lapses, lapse_holds
 from slicectl.store.rows import WHOLE, Rows
 
@@ -109,11 +107,7 @@ def manifest(controller: Controller, call: GetManifest) -> str:
     name = call.name
     with controller.store.reading() as books:
         slice_ = slice_named(controller, books, name)
-        source = unpacked(f'the request of "{name}"', books.rspec(slice_.serial))
+        rspec = books.rspec(slice_.serial)
     if slice_.allocation is None or slice_.state not in HOLDING:
         raise Conflict(f'Slice "{name}" is {slice_.state}, so it has no manifest.')
-    testbed = current_inventory(controller)
-    logins = entrances(slice_, testbed)
-    return write_manifest(
-        source, slice_.request, slice_.allocation, testbed.substrate, slice_.serial, slice_.ends, logins
-    )
+    return manifest_of(slice_, rspec, current_inventory(controller))

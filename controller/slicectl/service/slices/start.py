@@ -1,6 +1,6 @@
 """From approval to the hosts, once a slice's time has come."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -11,6 +11,7 @@ from slicectl.model.slice import Slice, State
 from slicectl.model.verifier import overbooked
 from slicectl.service.controller import Controller, inventory_of, out_of_service
 from slicectl.service.converge.loop import reconcile_idle
+from slicectl.service.images.catalogue import ImageNotPulled, pull_images, to_pull
 from slicectl.service.safeguards.clock import now_unless_held, require_steady_clock
 from slicectl.service.safeguards.leadership import require_lead
 from slicectl.service.slices.leases import counted_from
@@ -34,7 +35,8 @@ def begin(controller: Controller, seen: Slice) -> Slice:
             f'"{seen.name}" stays {seen.state}. Run `slicectl inventory import AD --hosts HOSTS.yaml`.'
         )
     fetched = {} if why_not else dict(fetch_all(seen, access))
-    now = require_steady_clock(controller) if fetched else now
+    pulled = {} if why_not else pull_images(controller, seen)
+    now = require_steady_clock(controller) if fetched or pulled else now
     with controller.store.writing() as books:
         slice_ = books.slice(seen.serial)
         if slice_.state is not seen.state:
@@ -46,8 +48,15 @@ def begin(controller: Controller, seen: Slice) -> Slice:
             return controller.advance(books, slice_, State.APPROVED, why_not) if is_news else slice_
         reason = "approved" if slice_.state is State.PENDING else "its lease has begun"
         attempts = slice_.attempts + 1 if _starts_by_itself(slice_) else 0
-        slice_ = counted_from(controller, books, keep_downloads(books, slice_, fetched), now)
+        slice_ = counted_from(controller, books, keep_downloads(books, _with_digests(slice_, pulled), fetched), now)
         return controller.advance(books, slice_, State.DEPLOYING, reason, attempts=attempts, length=None)
+
+
+def _with_digests(slice_: Slice, pulled: Mapping[str, str]) -> Slice:
+    nodes = (
+        replace(node, image_digest=node.image_digest or pulled.get(node.image or "")) for node in slice_.request.nodes
+    )
+    return replace(slice_, request=replace(slice_.request, nodes=tuple(nodes))) if pulled else slice_
 
 
 def _starts_by_itself(slice_: Slice) -> bool:
@@ -82,8 +91,23 @@ def start_what_is_due(controller: Controller) -> None:
         return
     with controller.store.reading() as books:
         due = [each for each in books.slices([State.APPROVED]) if (each.retry_at or each.starts) <= now < each.ends]
-    begun = (begin(controller, _clear_of_faults(controller, each)) for each in due)
-    reconcile_idle(controller, [each.serial for each in begun if each.state is State.DEPLOYING])
+    pulling = [each for each in due if to_pull(each)]  # last, since a registry may take long
+    for slices in ([each for each in due if each not in pulling], *([each] for each in pulling)):
+        begun = (_begin_or_wait(controller, _clear_of_faults(controller, each)) for each in slices)
+        reconcile_idle(controller, [each.serial for each in begun if each.state is State.DEPLOYING])
+
+
+def _begin_or_wait(controller: Controller, slice_: Slice) -> Slice:
+    try:
+        return begin(controller, slice_)
+    except ImageNotPulled as failure:
+        with controller.store.writing() as books:
+            if (stored := books.slice(slice_.serial)).state is not State.APPROVED:
+                return stored
+            later = controller.now() + controller.config.leases.check_every * 12
+            if stored.reason == (reason := f"waiting for its image: {failure}"):
+                return books.save(replace(stored, retry_at=later))
+            return controller.advance(books, stored, State.APPROVED, reason, retry_at=later)
 
 
 def _clear_of_faults(controller: Controller, slice_: Slice) -> Slice:

@@ -14,4 +14,4 @@ def inventory(controller: Controller, _: ShowInventory) -> InventoryDocument:
 
 def advertisement(controller: Controller, _: Advertise) -> str:
     now = snapshot(controller)
-    return write_advertisement(now.usable, now.used, controller.now(), now.inventory.domains)
+    return write_advertisement(now.usable, now.used, controller.now(), now.inventory.domains, images=now.image_names)

@@ -14,8 +14,10 @@ def probe(controller: Controller, _: Probe) -> ProbeDocument:
         inventory = inventory_of(books)
     if (access := inventory.access) is None:
         raise NoHosts("There is no host to ask: the inventory was imported without a hosts file.")
+    egress, hosts = controller.config.egress, inventory.substrate.host
+    has_egress = egress.for_all or bool(egress.rules)
     with Fleet(access) as fleet:
-        outputs = fleet.run({host: Job(probing(access, inventory.substrate.host[host])) for host in access.hosts})
+        outputs = fleet.run({host: Job(probing(access, hosts[host], has_egress)) for host in access.hosts})
     if inventory.unseen:
         with controller.store.writing() as books:
             note_seen(controller, books, [host for host, said in outputs.items() if not isinstance(said, Failure)])

@@ -1,4 +1,4 @@
-# shellcheck shell=sh
+# shellcheck shell=sh disable=SC2154
 # A container's CPU, memory and processes, under either version of cgroups.
 CGROUPS=/sys/fs/cgroup
 MOST_PROCESSES=4096
@@ -58,9 +58,24 @@ limit_separately() (
         note "$1" "its reserved memory is not reclaimed last, since the host's kernel does that only with cgroups v2"
 )
 
+# The one group that the guest may manage, which its systemd needs. It lies within those that hold its limits.
+delegated_cgroup() {
+    is_unified || set -- "$1" /unified
+    if has_systemd; then parent=slicectl.slice/$SLICE-$1.scope; else parent=${PREFIX%-}/${SLICE##*-}-$1; fi
+    delegated=$CGROUPS${2-}/$parent/guest
+}
+
+delegate_cgroup() {
+    delegated_cgroup "$1"
+    [ -n "$range" ] && { is_unified || [ -e $CGROUPS/unified/cgroup.procs ]; } && mkdir -p "$delegated" || return 0
+    echo 1000 >"$delegated/cgroup.max.descendants" && echo 0 >"$delegated/cgroup.procs" &&
+        (cd "$delegated" && chown "$uid:$gid" . cgroup.procs cgroup.threads cgroup.subtree_control)
+}
+
 # Moves the calling shell. Where there is a `tasks` file, it does so without a lock that takes many milliseconds.
 join_cgroups() {
-    for folder in $(cgroups_of "$1" && in_each_hierarchy "slicectl.slice/$SLICE-$1.scope"); do
+    delegated_cgroup "$1"
+    for folder in $(cgroups_of "$1" && in_each_hierarchy "slicectl.slice/$SLICE-$1.scope") "$delegated"; do
         if [ -e "$folder/tasks" ]; then
             echo 0 >"$folder/tasks" || return
         elif [ -d "$folder" ]; then
@@ -70,8 +85,9 @@ join_cgroups() {
 }
 
 remove_cgroups() {
-    for folder in $(cgroups_of "$1"); do
-        [ ! -d "$folder" ] || within 10 rmdir "$folder" 2>/dev/null || { echo "$folder stays in use"; return 1; }
+    for folder in $(cgroups_of "$1") "$CGROUPS/unified/${PREFIX%-}/${SLICE##*-}-$1"; do
+        [ ! -d "$folder" ] || within 10 find "$folder" -depth -type d -exec rmdir {} + 2>/dev/null ||
+            { echo "$folder stays in use"; return 1; }
         [ ! -d "${folder%/*}" ] || rmdir "${folder%/*}" 2>/dev/null || true
     done
 }

@@ -1,0 +1,1 @@
+"""The catalogue of images, and their files."""
