@@ -6,6 +6,7 @@ import subprocess
 import pytest
 import yaml
 
+from tests.support import images, routed_site
 from tests.support.command import short
 from tests.support.files import ROOT, advertisement, request
 from tests.support.machines import MARKS, reboot, run_playbook, traces
@@ -84,3 +85,12 @@ def test_hosts_and_slices_of_the_first_release_carry_on_and_can_be_drained(machi
     assert lab.ssh(login, key, "cat /root/work").stdout == "work\n"
     lab("delete", "free", *own)
     assert {host: traces(lab, host) for host in "ab"} == before
+
+
+def test_a_profile_installs_its_software_and_still_serves_after_a_drain(machines, debian):
+    testbed = advertisement([("a", "b", 100_000)], cores=4, memory="2GiB", storage="8GiB")
+    lab = machines(testbed, "--outside", images.debian(debian) / "mirror")
+    routed_site.bring_up(lab, debian)
+    assert routed_site.serves(lab, 600)
+    routed_site.drain_the_server(lab)
+    assert routed_site.serves(lab, 600)
