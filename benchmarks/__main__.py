@@ -13,6 +13,7 @@ PARTS = [
     "startup",
     "ingest",
     "deploy",
+    "guests",
     "wire",
     "growth",
     "speed",
