@@ -131,8 +131,10 @@ def one_command_each(script: str) -> list[str]:
     body, _, tail = rest.rpartition("\n}\nchange_slice")
     commands, lines = [], iter(body.splitlines())
     for line in lines:
-        batch = [*list(iter(lines.__next__, "END")), "END"] if line.endswith("<<'END'") else []
-        commands.append("\n".join([line, *batch]))
+        own = [line, *iter(lines.__next__, "END"), "END"] if line.endswith("<<'END'") else [line]
+        while subprocess.run(["sh", "-n"], input="\n".join(own), text=True, capture_output=True).returncode:
+            own.append(next(lines))  # a quoted word goes on
+        commands.append("\n".join(own))
     return [f"{head}change() {{\n{command}\n}}\nchange_slice{tail}" for command in commands] if rest else [script]
 
 
