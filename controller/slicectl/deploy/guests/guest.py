@@ -87,6 +87,7 @@ def guests_of(
             )
             for number, (link, position) in enumerate(places[node.id], 1)
         )
+        identity = f"{namespace}-{name}"
         size = _size(node, request, substrate.host[host])
         booked = size if node.exclusive else request.reserved(node)
         guests.append(
@@ -103,10 +104,10 @@ def guests_of(
                 network.forwards(node.id),
                 (*logins.keys, *([logins.own_public_key] if node.vm else [])),
                 logins.ports.get(node.id),
-                services_script(node.services, fetched, f"{namespace}-{name}-" if slice_.setup else ""),
+                services_script(node.services, fetched, f"{identity}-" if slice_.setup else ""),
                 (*(download_name(url) for url in node.urls() if url in fetched), *repository),
                 node.id in slice_.stopped,
-                f"{namespace}-{name}",
+                identity,
                 slice_.setup,
                 request.parameters,
                 logins.published.get(node.id, {}),

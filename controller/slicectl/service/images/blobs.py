@@ -32,9 +32,15 @@ def blob_path(controller: Controller, digest: str) -> Path:
 
 def digests_in_use(books: Books) -> set[str]:
     """A slice keeps the image that it began with, though the catalogue has another by that name."""
-    listed = {blob.digest for image in books.images.all() for blob in image.blobs}
-    held = (node.image_digest for slice_ in books.slices(HOLDING) for node in slice_.request.nodes)
-    return listed | set(filter(None, held))
+    return _listed(books) | _held(books)
+
+
+def _listed(books: Books) -> set[str]:
+    return {blob.digest for image in books.images.all() for blob in image.blobs}
+
+
+def _held(books: Books) -> set[str]:
+    return {node.image_digest for each in books.slices(HOLDING) for node in each.request.nodes if node.image_digest}
 
 
 @contextmanager
@@ -75,12 +81,12 @@ def clear_blobs(controller: Controller, digests: Collection[str] = ()) -> None:
     if not folder.is_dir() or not (digests or any(folder.glob(f"*{_GIVEN_UP}"))):
         return
     with controller.store.lock(_LOCK), controller.store.reading() as books:
-        listed, used = {blob.digest for image in books.images.all() for blob in image.blobs}, digests_in_use(books)
+        listed, held = _listed(books), _held(books)
         for digest in {*digests, *(path.stem for path in folder.glob(f"*{_GIVEN_UP}"))}:
             path = blob_path(controller, digest)
-            if digest not in used:
+            if digest not in listed | held:
                 path.unlink(missing_ok=True)
-            if digest in used - listed:
+            if digest in held - listed:
                 path.with_suffix(_GIVEN_UP).touch()
             else:
                 path.with_suffix(_GIVEN_UP).unlink(missing_ok=True)

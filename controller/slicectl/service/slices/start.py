@@ -91,8 +91,8 @@ def start_what_is_due(controller: Controller) -> None:
         return
     with controller.store.reading() as books:
         due = [each for each in books.slices([State.APPROVED]) if (each.retry_at or each.starts) <= now < each.ends]
-    pulling = [each for each in due if to_pull(each)]  # last, since a registry may take long
-    for slices in ([each for each in due if each not in pulling], *([each] for each in pulling)):
+    ready, pulling = [each for each in due if not to_pull(each)], [[each] for each in due if to_pull(each)]
+    for slices in (ready, *pulling):  # those last and one by one, since a registry may take long
         begun = (_begin_or_wait(controller, _clear_of_faults(controller, each)) for each in slices)
         reconcile_idle(controller, [each.serial for each in begun if each.state is State.DEPLOYING])
 
